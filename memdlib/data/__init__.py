@@ -1,0 +1,21 @@
+"""Public data sets and simulators."""
+
+from memdlib.data._bci_iv_1 import load_bci_iv_1
+from memdlib.data._catalogue import DATASETS, SourceChoice, choose_source
+from memdlib.data._channels import match_channels
+from memdlib.data._dataset import Dataset
+from memdlib.data._physionet_mi import load_physionet_mi
+from memdlib.data._source import Source
+from memdlib.data._trials import Trials
+
+__all__ = [
+    "DATASETS",
+    "Dataset",
+    "Source",
+    "SourceChoice",
+    "Trials",
+    "choose_source",
+    "load_bci_iv_1",
+    "load_physionet_mi",
+    "match_channels",
+]

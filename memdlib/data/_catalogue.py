@@ -1,0 +1,102 @@
+"""The public data sets, and the rule by which an experiment chooses among them."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from types import MappingProxyType
+
+from memdlib._checks import check_option
+from memdlib.data._bci_iv_1 import BCI_IV_1
+from memdlib.data._dataset import Dataset
+from memdlib.data._lookup import where_we_looked
+from memdlib.data._physionet_mi import PHYSIONET_MI
+from memdlib.data._source import Kind, Source
+from memdlib.data._trials import Trials
+
+DATASETS: Mapping[str, Dataset] = MappingProxyType(
+    {"physionet-mi": PHYSIONET_MI, "bci-iv-1": BCI_IV_1}
+)
+
+
+@dataclass(frozen=True)
+class SourceChoice:
+    """What `choose_source` decided.
+
+    Attributes
+    ----------
+    kind
+        "paper", "stand-in" or "simulated".
+    subjects
+        The subjects to load, by the key of their data set. Empty when simulating.
+    """
+
+    kind: Kind
+    subjects: Mapping[str, Sequence[int | str]]
+
+    def source_of(self, recordings: Iterable[Trials]) -> Source:
+        """Return one Source for several subjects, marked as a stand-in if that is their role."""
+        sources = [trials.source for trials in recordings]
+        simulated = any(source.kind == "simulated" for source in sources)
+        return Source(
+            "simulated" if simulated else self.kind,
+            " and ".join(dict.fromkeys(source.name for source in sources)),
+            "; ".join(dict.fromkeys(source.credit for source in sources if source.credit)),
+            tuple(dict.fromkeys(path for source in sources for path in source.files)),
+        )
+
+
+def choose_source(
+    source: str,
+    *,
+    datasets: Sequence[str],
+    stand_ins: Sequence[str] = (),
+    subjects: Sequence[int | str] | None = None,
+) -> SourceChoice:
+    """Decide which data an experiment runs on.
+
+    Parameters
+    ----------
+    source
+        "auto": the paper's recordings if any are found, else a stand-in, else the simulator.
+        "real": the same, but FileNotFoundError in place of the simulator. "simulated": simulate.
+    datasets, stand_ins
+        Keys of `DATASETS`: the paper's own, and the other recordings that would serve.
+    subjects
+        Look for these subjects only; None for all.
+    """
+    check_option("source", source, ("auto", "real", "simulated"))
+    for name, keys in (("datasets", datasets), ("stand_ins", stand_ins)):
+        if isinstance(keys, str):
+            raise TypeError(f"{name} must be a list, such as [{keys!r}]; got {keys!r}.")
+        for key in keys:
+            check_option(name, key, DATASETS)
+    if subjects is not None:
+        if isinstance(subjects, str) or not hasattr(subjects, "__len__"):
+            raise TypeError(f"subjects must be a list, such as [1, 2]; got {subjects!r}.")
+        if len(subjects) == 0:
+            raise ValueError("subjects is empty. Name at least one, as in [1, 2].")
+
+    if source != "simulated":
+        if found := _find_subjects(datasets, subjects):
+            return SourceChoice("paper", found)
+        if found := _find_subjects(stand_ins, subjects):
+            return SourceChoice("stand-in", found)
+    if source == "real":
+        whose = "" if subjects is None else f" of subjects {list(subjects)}"
+        advice = [f"{DATASETS[k].title}: {DATASETS[k].how_to_get}" for k in [*datasets, *stand_ins]]
+        raise FileNotFoundError(
+            f"source is 'real', but no recordings{whose} were found. "
+            f"{' '.join(advice)} {where_we_looked()}"
+        )
+    return SourceChoice("simulated", {})
+
+
+def _find_subjects(
+    keys: Sequence[str], wanted: Sequence[int | str] | None
+) -> dict[str, list[int | str]]:
+    # Compared as text, because a command line may deliver subject 1 as "1".
+    names = None if wanted is None else {str(subject) for subject in wanted}
+    found = {
+        key: [s for s in DATASETS[key].find_subjects() if names is None or str(s) in names]
+        for key in keys
+    }
+    return {key: subjects for key, subjects in found.items() if subjects}

@@ -1,0 +1,47 @@
+"""Finding recordings by file name, in whatever folder layout the user keeps."""
+
+import os
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+
+def data_folders() -> list[Path]:
+    """Return the folders to search, in order: MEMDLIB_DATA, then MNE's."""
+    from mne import get_config
+
+    names = [
+        os.environ.get("MEMDLIB_DATA"),
+        get_config("MNE_DATASETS_EEGBCI_PATH"),
+        get_config("MNE_DATA") or "~/mne_data",
+    ]
+    return list(dict.fromkeys(Path(name).expanduser().absolute() for name in names if name))
+
+
+def find_files(pattern: str) -> dict[str, Path]:
+    """Map each lower-case file name that matches the regular expression to its first copy."""
+    matches = re.compile(pattern, re.IGNORECASE).fullmatch
+    found: dict[str, Path] = {}
+    for folder in data_folders():
+        for path in _walk(folder):
+            if matches(path.name) and path.is_file():
+                found.setdefault(path.name.lower(), path)
+    return found
+
+
+def where_we_looked() -> str:
+    folders = " and ".join(map(str, data_folders()))
+    return f"Searched {folders}; name another folder with --data or MEMDLIB_DATA."
+
+
+def _walk(top: Path) -> Iterator[Path]:
+    # Large data is often linked in from another disk, so follow links, but each folder only once.
+    seen = set()
+    for folder, subfolders, names in os.walk(top, followlinks=True):
+        real = Path(folder).resolve()
+        if real in seen:
+            subfolders.clear()
+            continue
+        seen.add(real)
+        subfolders[:] = sorted(name for name in subfolders if not name.startswith("."))
+        yield from (Path(folder, name) for name in sorted(names))

@@ -1,0 +1,112 @@
+"""PhysioNet's EEG Motor Movement/Imagery data set: imagined left and right hand."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from memdlib._checks import check_integer
+from memdlib.data._channels import conventional_name, match_channels
+from memdlib.data._dataset import Dataset, not_found, source_of, unreadable
+from memdlib.data._lookup import find_files
+from memdlib.data._trials import Trials, cut_trials, window_samples
+
+_N_SUBJECTS = 109
+_RUNS = (4, 8, 12)
+_FILE_PATTERN = r"S\d{3}R\d{2}\.edf"
+_CLASSES = {"T1": "left", "T2": "right"}
+
+
+def _file_names(subject: int) -> list[str]:
+    return [f"S{subject:03}R{run:02}.edf" for run in _RUNS]
+
+
+def _find_subjects() -> list[int]:
+    found = find_files(_FILE_PATTERN)
+    subjects = range(1, _N_SUBJECTS + 1)
+    return [s for s in subjects if all(name.lower() in found for name in _file_names(s))]
+
+
+PHYSIONET_MI = Dataset(
+    title="PhysioNet EEG Motor Movement/Imagery",
+    credit="Schalk et al. 2004; Goldberger et al. 2000. ODC-By 1.0",
+    how_to_get="Download runs 4, 8 and 12 (S001R04.edf and so on) from "
+    "https://physionet.org/content/eegmmidb/ or with mne.datasets.eegbci.load_data.",
+    find_subjects=_find_subjects,
+)
+
+
+def load_physionet_mi(
+    subject: int, *, picks: Sequence[str] | None = None, tmin: float = 0.0, tmax: float = 4.0
+) -> Trials:
+    """Load one subject's imagined "left" and "right" hand trials (runs 4, 8 and 12).
+
+    Parameters
+    ----------
+    subject
+        1 to 109.
+    picks
+        Channel names, in the order wanted; None for all 64.
+    tmin, tmax
+        The window in seconds after the cue, without `tmax` itself. Imagery lasts from 0 to 4 s,
+        and a negative `tmin` includes the rest before it.
+    """
+    subject = check_integer("subject", subject, low=1, high=_N_SUBJECTS)
+    names, found = _file_names(subject), find_files(_FILE_PATTERN)
+    if missing := [name for name in names if name.lower() not in found]:
+        raise not_found(PHYSIONET_MI, missing)
+    files = [found[name.lower()] for name in names]
+    runs = [_load_run(path, picks, tmin, tmax) for path in files]
+    first = runs[0]
+    for path, run in zip(files, runs, strict=True):
+        if (run.sfreq, run.ch_names) != (first.sfreq, first.ch_names):
+            raise unreadable(PHYSIONET_MI, path, f"its rate or channels differ from {names[0]}")
+    return Trials(
+        data=np.concatenate([run.data for run in runs]),
+        labels=np.concatenate([run.labels for run in runs]),
+        sfreq=first.sfreq,
+        ch_names=first.ch_names,
+        tmin=first.tmin,
+        source=source_of(PHYSIONET_MI, files),
+        subject=subject,
+        n_dropped=sum(run.n_dropped for run in runs),
+    )
+
+
+def _load_run(path: Path, picks: Sequence[str] | None, tmin: float, tmax: float) -> Trials:
+    from mne.io import read_raw_edf
+
+    try:
+        raw = read_raw_edf(path, preload=True, verbose="error")
+        promised = _promised_seconds(path)
+    except Exception as error:  # MNE raises many kinds, bare Exception included
+        raise unreadable(PHYSIONET_MI, path, error) from error
+    sfreq = float(raw.info["sfreq"])
+    # MNE reads an interrupted download as a shorter recording, which would lose trials unseen.
+    if raw.n_times < round(promised * sfreq):
+        cause = f"it ends after {raw.n_times / sfreq:g} of {promised:g} s"
+        raise unreadable(PHYSIONET_MI, path, cause)
+    events = [event for event in raw.annotations if event["description"] in _CLASSES]
+    if not events:
+        raise unreadable(PHYSIONET_MI, path, "it has no T1 or T2 cue")
+
+    channels = match_channels(raw.ch_names, picks)
+    window = window_samples(tmin, tmax, sfreq)
+    cues = np.array([round(event["onset"] * sfreq) for event in events])
+    data, fits = cut_trials(raw.get_data(channels), cues, window)
+    return Trials(
+        data=data,
+        labels=np.array([_CLASSES[event["description"]] for event in events])[fits],
+        sfreq=sfreq,
+        ch_names=tuple(conventional_name(raw.ch_names[i]) for i in channels),
+        tmin=float(window[0] / sfreq),
+        source=source_of(PHYSIONET_MI, [path]),
+        n_dropped=int(np.sum(~fits)),
+    )
+
+
+def _promised_seconds(path: Path) -> float:
+    """Return the number of records times their duration, as the EDF header gives them."""
+    with path.open("rb") as file:
+        header = file.read(256)
+    return int(header[236:244]) * float(header[244:252])

@@ -1,0 +1,67 @@
+"""Labelled trials, and cutting them out of a continuous recording."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from memdlib._checks import FloatArray, check_number
+from memdlib.data._source import Source
+
+
+@dataclass(frozen=True, eq=False)
+class Trials:
+    """One subject's trials.
+
+    Attributes
+    ----------
+    data : (n_trials, n_channels, n_times)
+        In volts, unfiltered.
+    labels : (n_trials,)
+        The class of each trial, by name, such as "left".
+    sfreq, ch_names, source
+        The sampling rate in Hz, the channels in the order of `data`, and the origin.
+    tmin
+        The time of the first sample, in seconds after the cue.
+    subject
+        The data set's name for the person.
+    n_dropped
+        How many trials were left out because their window ran past an end of the recording.
+    """
+
+    data: FloatArray = field(repr=False)
+    labels: NDArray[np.str_] = field(repr=False)
+    sfreq: float
+    ch_names: tuple[str, ...]
+    tmin: float
+    source: Source
+    subject: int | str = ""
+    n_dropped: int = 0
+
+    @property
+    def times(self) -> FloatArray:
+        """Seconds after the cue, (n_times,)."""
+        return self.tmin + np.arange(self.data.shape[-1]) / self.sfreq
+
+
+def window_samples(tmin: float, tmax: float, sfreq: float) -> NDArray[np.intp]:
+    """Return the sample offsets from a cue that cover `tmin` up to, but not including, `tmax`."""
+    start = round(check_number("tmin", tmin) * sfreq)
+    stop = round(check_number("tmax", tmax) * sfreq)
+    if stop <= start:
+        raise ValueError(f"tmax must be at least one sample after tmin; got {tmin} to {tmax} s.")
+    return np.arange(start, stop)
+
+
+def cut_trials(
+    recording: FloatArray, cues: NDArray[np.intp], window: NDArray[np.intp]
+) -> tuple[FloatArray, NDArray[np.bool_]]:
+    """Return the trials that lie within `recording` (n_channels, n_times), and which cues did."""
+    fits = (cues + window[0] >= 0) & (cues + window[-1] < recording.shape[-1])
+    if not fits.any():
+        raise ValueError(
+            f"No trial fits between tmin and tmax: samples {window[0]} to {window[-1]} after each "
+            f"cue fall outside a recording of {recording.shape[-1]}. Give the times in seconds."
+        )
+    trials = recording[:, cues[fits, None] + window].swapaxes(0, 1)
+    return np.ascontiguousarray(trials), fits
