@@ -1,0 +1,7 @@
+"""What an experiment's notebook uses to report its results, and the reader of those results."""
+
+from memdlib.study._cache import cached
+from memdlib.study._estimate import Estimate
+from memdlib.study._report import Report
+
+__all__ = ["Estimate", "Report", "cached"]

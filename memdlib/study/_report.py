@@ -1,0 +1,180 @@
+"""What a notebook calls to show its data, figures, tables and claims."""
+
+import json
+import os
+from collections.abc import Iterable, Iterator, Sequence, Sized
+from time import monotonic
+from typing import TYPE_CHECKING, TypeAlias, TypeVar
+from uuid import uuid4
+
+import joblib
+
+from memdlib.study._claims import judge
+from memdlib.study._estimate import Estimate
+from memdlib.study._fragments import fragment
+from memdlib.study._records import PLOTLY_MIME, RECORD_MIME, Record
+from memdlib.study._sources import (
+    describe_sources,
+    label_kinds,
+    label_sources,
+    name_source,
+    substitutes,
+    unique,
+)
+from memdlib.study._tables import check_table_name, flatten
+
+if TYPE_CHECKING:
+    import pandas as pd
+    import plotly.graph_objects as go
+
+    from memdlib.data import Source
+
+JOBS_VARIABLE = "MEMDLIB_JOBS"
+_PROGRESS_SECONDS = 0.3
+
+Sources: TypeAlias = "Source | Sequence[Source] | None"
+Item = TypeVar("Item")
+
+
+class Report:
+    """Shows a notebook's results and records them, in its outputs, for `memdlib study`.
+
+    Creating one makes joblib use the runner's `--jobs`, or every core outside the runner.
+    Wherever a method takes `source`, the default is all the data declared with `data` so far.
+    """
+
+    def __init__(self) -> None:
+        joblib.parallel_config(n_jobs=int(os.environ.get(JOBS_VARIABLE, -1)))
+        self._sources: list[Record] = []
+        self._claims: dict[str, Record] = {}
+
+    def data(self, *sources: "Source") -> None:
+        """Declare the data in use. It heads the report, and its checksums go to results.json."""
+        if not sources:
+            raise ValueError("data needs at least one source, such as trials.source.")
+        described = describe_sources(sources)
+        self._sources = unique([*self._sources, *map(name_source, sources)])
+        html = fragment("sources", described)
+        _show("data", {"sources": described}, html, label_sources(described))
+
+    def figure(self, figure: "go.Figure", caption: str, *, source: Sources = None) -> None:
+        """Show a plotly figure. Simulated or stand-in data is named in it and in its caption."""
+        from IPython.display import publish_display_data
+
+        if not hasattr(figure, "to_plotly_json"):
+            raise TypeError(f"figure must be a plotly figure; got {type(figure).__name__}.")
+        substituted = substitutes(self._resolve(source))
+        drawing = json.loads(figure.to_json())
+        if substituted:
+            drawing["layout"].setdefault("annotations", []).append(_stamp(label_kinds(substituted)))
+        publish_display_data({PLOTLY_MIME: drawing, "text/plain": "A plotly figure"})
+        record = {"caption": str(caption), "label": label_sources(substituted)}
+        _show("caption", record, fragment("caption", *record.values()), str(caption))
+
+    def table(
+        self, frame: "pd.DataFrame", name: str, caption: str, *, source: Sources = None
+    ) -> None:
+        """Show a table, which the runner also writes as `name`.csv."""
+        record = flatten(frame) | {
+            "name": check_table_name(name),
+            "caption": str(caption),
+            "label": label_sources(substitutes(self._resolve(source))),
+        }
+        _show("table", record, fragment("table", record), str(caption))
+
+    def say(self, text: str) -> None:
+        """Show a computed sentence as plain text: no HTML, Markdown or maths."""
+        _show("say", {"text": str(text)}, fragment("say", str(text)), str(text))
+
+    def claim(
+        self,
+        statement: str,
+        *,
+        published: str,
+        ours: Estimate | None,
+        rule: str,
+        holds: bool | None,
+        source: Sources = None,
+        why_untested: str = "",
+    ) -> None:
+        """Record one of a paper's claims. `holds` is the outcome of `rule`, or None if undecided.
+
+        The verdict is "not tested" when `holds` is None, for the reason `why_untested`, and
+        whenever any of the data is simulated or a stand-in.
+        """
+        record = judge(
+            statement,
+            published=published,
+            ours=ours,
+            rule=rule,
+            holds=holds,
+            sources=self._resolve(source),
+            why_untested=why_untested,
+        )
+        self._claims[statement] = record  # Running a cell again replaces its claim.
+        _show("claim", record, fragment("claim", record), f"{record['verdict']}: {statement}")
+
+    def verdicts(self) -> None:
+        """Show the table of the claims made so far."""
+        claims = list(self._claims.values())
+        text = "\n".join(f"{claim['verdict']}: {claim['statement']}" for claim in claims)
+        _show("verdicts", {"claims": claims}, fragment("claims", claims), text)
+
+    def progress(
+        self, iterable: Iterable[Item], label: str, *, total: int | None = None
+    ) -> Iterator[Item]:
+        """Yield from `iterable`, showing progress. Give `total` if it has no length."""
+        if total is None and isinstance(iterable, Sized):
+            total = len(iterable)
+        bar = uuid4().hex
+
+        def show(done: int) -> None:
+            text = f"{label} {done}" + (f"/{total}" if total else "")
+            html = fragment("progress", label, done, total)
+            _show("progress", {"text": text}, html, text, display_id=bar, update=done > 0)
+
+        done, shown_at = 0, monotonic()
+        show(done)
+        for done, item in enumerate(iterable, start=1):
+            yield item
+            if monotonic() - shown_at > _PROGRESS_SECONDS:
+                show(done)
+                shown_at = monotonic()
+        if done:
+            show(done)
+
+    def _resolve(self, source: Sources) -> list[Record]:
+        if source is None:
+            return self._sources
+        return unique(map(name_source, source if isinstance(source, Sequence) else [source]))
+
+
+def _show(
+    kind: str, record: Record, html: str, text: str, *, display_id: str = "", update: bool = False
+) -> None:
+    from IPython.display import publish_display_data
+
+    bundle = {
+        RECORD_MIME: {"record": kind} | record,
+        # The classes keep Jupyter from typesetting text that holds dollar signs.
+        "text/html": f'<div class="tex2jax_ignore mathjax_ignore">{html}</div>',
+        "text/plain": text,
+    }
+    transient = {"display_id": display_id} if display_id else None
+    publish_display_data(bundle, transient=transient, update=update)
+
+
+def _stamp(text: str) -> Record:
+    """An annotation inside the plot, so that the label survives a screenshot or an export."""
+    return {
+        "text": text,
+        "xref": "paper",
+        "yref": "paper",
+        "x": 1,
+        "y": 0,
+        "xanchor": "right",
+        "yanchor": "bottom",
+        "showarrow": False,
+        "font": {"size": 11, "color": "#7a4b00"},
+        "bgcolor": "rgba(255, 244, 219, 0.85)",
+    }
