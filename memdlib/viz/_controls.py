@@ -1,0 +1,73 @@
+"""What the report's sliders and the live panel have in common: settings, labels and drawing."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from memdlib._checks import check_option
+from memdlib.viz._style import check_figure
+
+Draw = Callable[..., go.Figure]
+Grid = Mapping[str, Iterable[Any]]
+
+_LABELS = {
+    "alpha": "Alpha",
+    "max_imfs": "Most IMFs",
+    "n_directions": "Directions",
+    "n_ensemble": "Ensemble size",
+    "n_noise": "Noise channels",
+    "noise_snr_db": "Signal to added noise (dB)",
+    "snr_db": "Signal to noise (dB)",
+}
+
+
+@dataclass(frozen=True)
+class Control:
+    """One argument of `draw`, the values it can take, and the index of the first one shown."""
+
+    name: str
+    label: str
+    values: list[Any]
+    start: int
+
+    @property
+    def texts(self) -> list[str]:
+        return [f"{value:g}" if isinstance(value, float) else str(value) for value in self.values]
+
+
+def make_controls(
+    grid: Grid, start: Mapping[str, Any] | None, labels: Mapping[str, str] | None
+) -> list[Control]:
+    if not isinstance(grid, Mapping) or not grid:
+        raise TypeError(f"grid must map names to values, as {{'alpha': [0, 0.3]}}; got {grid!r}.")
+    start, labels = start or {}, labels or {}
+    for argument, given in (("start", start), ("labels", labels)):
+        for name in given:
+            check_option(f"Each name in {argument}", name, grid)
+    controls = []
+    for name, listed in grid.items():
+        if isinstance(listed, str) or not isinstance(listed, Iterable):
+            raise TypeError(f"grid[{name!r}] must be a list of values; got {listed!r}.")
+        values = [value.item() if isinstance(value, np.generic) else value for value in listed]
+        if not values:
+            raise ValueError(f"grid[{name!r}] is empty; give at least one value.")
+        label = labels.get(name, _LABELS.get(name, name.replace("_", " ").capitalize()))
+        first = _index(name, values, start[name]) if name in start else 0
+        controls.append(Control(name, label, values, first))
+    return controls
+
+
+def draw_at(draw: Draw, settings: Mapping[str, Any]) -> go.Figure:
+    return check_figure("What draw returns", draw(**settings))
+
+
+def _index(name: str, values: list[Any], wanted: Any) -> int:
+    for index, value in enumerate(values):
+        # 0.3 has to find the 0.30000000000000004 of a linspace.
+        both_float = isinstance(value, float) and isinstance(wanted, float)
+        if value == wanted or (both_float and np.isclose(value, wanted, rtol=1e-9, atol=0)):
+            return index
+    raise ValueError(f"start[{name!r}] must be one of {values}; got {wanted!r}.")

@@ -1,0 +1,197 @@
+"""Figures of a decomposition: its stacked IMFs and their spectra."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import plotly.graph_objects as go
+from numpy.typing import ArrayLike
+from scipy.signal import welch
+
+from memdlib._checks import (
+    FloatArray,
+    check_integer,
+    check_number,
+    check_option,
+    check_positive,
+    check_signal,
+)
+from memdlib.viz._charts import plot_lines
+from memdlib.viz._panels import panel_title, span
+from memdlib.viz._style import compact, escape, line_style, style, thin
+
+if TYPE_CHECKING:
+    from memdlib import Decomposition
+
+Picks = str | int | Sequence[str | int] | None
+
+_ROW_HEIGHT = 74  # pixels, with the title
+_TITLE_ROOM = 22
+_MOST_CHANNELS = 32
+_SPECTRUM_DECADES = 6
+
+
+def plot_imfs(
+    decomposition: "Decomposition | ArrayLike",
+    *,
+    sfreq: float | None = None,
+    ch_names: Sequence[str] | None = None,
+    picks: Picks = None,
+    trial: int | None = None,
+    tmin: float = 0.0,
+    unit: str = "",
+) -> go.Figure:
+    """Stack the signal, its IMFs and the residue over one time axis, with a line for each channel.
+
+    `decomposition` is a Decomposition, or IMFs alone of shape (n_imfs, n_times),
+    (n_imfs, n_channels, n_times) or (n_trials, n_imfs, n_channels, n_times). A batch needs
+    `trial`. `sfreq` and `ch_names` default to the decomposition's own; with no rate, time is in
+    samples. `picks` are channel names or indices. `unit` labels the values and does not scale them.
+    """
+    imfs, residue, names = _select(decomposition, ch_names, picks, trial)
+    if len(imfs) > 1:
+        raise ValueError(
+            f"decomposition holds {len(imfs)} trials; choose one with trial=0 to {len(imfs) - 1}."
+        )
+    if len(names) > _MOST_CHANNELS:
+        raise ValueError(
+            f"{len(names)} channels cannot be told apart; "
+            f"choose at most {_MOST_CHANNELS} with picks."
+        )
+    rows = {f"IMF {number}": imf for number, imf in enumerate(imfs[0], start=1)}
+    if residue is not None:
+        rows = {"Signal": imfs[0].sum(axis=0) + residue[0], **rows, "Residue": residue[0]}
+    if not rows:
+        raise ValueError("decomposition holds only zeros, so there is no IMF to draw.")
+    sfreq = _rate(decomposition, sfreq)
+    tmin, step = check_number("tmin", tmin), 1 / (sfreq or 1)
+    times = tmin + step * np.arange(imfs.shape[-1])
+
+    height = _ROW_HEIGHT * max(len(rows), 2)
+    layout: dict[str, Any] = {"annotations": [], "showlegend": len(names) > 1}
+    traces = []
+    for row, (title, channels) in enumerate(rows.items()):
+        suffix = str(row + 1) if row else ""
+        layout[f"yaxis{suffix}"] = {
+            "domain": span(len(rows) - 1 - row, len(rows), gap=_TITLE_ROOM / height),
+            "nticks": 4,
+            "tickfont": {"size": 10},
+        }
+        heading = panel_title(title + (f" ({escape(unit)})" if unit else ""), suffix)
+        layout["annotations"].append(heading | {"xref": "x domain"})
+        for channel, (name, values) in enumerate(zip(names, channels, strict=True)):
+            shown_times, shown = thin(times, values)
+            thinned = len(shown) < len(values)
+            traces.append(
+                {
+                    **({"x": compact(shown_times)} if thinned else {"x0": tmin, "dx": step}),
+                    "y": compact(shown),
+                    "yaxis": f"y{suffix}",
+                    "mode": "lines",
+                    "line": {**line_style(channel), "width": 1.1},
+                    "name": escape(name),
+                    "legendgroup": str(channel),
+                    "showlegend": row == 0,
+                }
+            )
+    layout["xaxis"] = {"anchor": f"y{suffix}", "title": "Time (s)" if sfreq else "Time (samples)"}
+    return style(go.Figure(traces, layout), height=height + 100)
+
+
+def plot_imf_spectra(
+    decomposition: "Decomposition | ArrayLike",
+    *,
+    sfreq: float | None = None,
+    ch_names: Sequence[str] | None = None,
+    picks: Picks = None,
+    trial: int | None = None,
+    unit: str = "",
+    fmax: float | None = None,
+    log_x: bool = False,
+) -> go.Figure:
+    """Draw each IMF's power spectral density up to `fmax`, averaged over channels and trials.
+
+    The estimate is Welch's, with Hann windows of 2 s (512 samples if the rate is unknown) or the
+    whole signal if shorter. A trial that lacks an IMF counts as zero power. The other arguments
+    are those of `plot_imfs`.
+    """
+    imfs, _, _ = _select(decomposition, ch_names, picks, trial)
+    if not imfs.size:
+        raise ValueError("decomposition has no IMFs in these channels, so there are no spectra.")
+    sfreq = _rate(decomposition, sfreq)
+    window = min(imfs.shape[-1], max(round(2 * sfreq), 64) if sfreq else 512)
+    freqs, power = welch(imfs, fs=sfreq or 1, nperseg=window)
+    shown = (freqs > 0) & (freqs <= (np.inf if fmax is None else check_positive("fmax", fmax)))
+    if not shown.any():
+        raise ValueError(f"fmax must be at least {(sfreq or 1) / window:g}; got {fmax}.")
+    power = power.mean(axis=(0, 2))[:, shown]
+    density = f" ({unit}²/Hz)" if unit and sfreq else ""
+    fig = plot_lines(
+        freqs[shown],
+        {f"IMF {number}": row for number, row in enumerate(power, start=1)},
+        xlabel="Frequency (Hz)" if sfreq else "Frequency (cycles per sample)",
+        ylabel=f"Power density{density}",
+        log_x=log_x,
+        log_y=True,
+    )
+    # Slow IMFs fall by many decades, which would flatten the peaks that matter.
+    peaks = np.log10(power.max(axis=1)[power.any(axis=1)])
+    if peaks.size:
+        floor = max(peaks.min() - 2, peaks.max() - _SPECTRUM_DECADES)
+        fig.update_yaxes(range=[floor, peaks.max() + 0.2], dtick=1)
+    return fig
+
+
+def _rate(decomposition: object, sfreq: float | None) -> float | None:
+    if sfreq is None:
+        sfreq = getattr(decomposition, "sfreq", None)
+    return None if sfreq is None else check_positive("sfreq", sfreq)
+
+
+def _select(
+    decomposition: Any, ch_names: Sequence[str] | None, picks: Picks, trial: int | None
+) -> tuple[FloatArray, FloatArray | None, list[str]]:
+    """Return IMFs (n_trials, n_imfs, n_channels, n_times) less padding, the residue and names."""
+    if hasattr(decomposition, "imfs"):
+        imfs, residue = decomposition.imfs, decomposition.residue
+    else:
+        imfs, residue = check_signal("decomposition", decomposition), None
+    if imfs.ndim not in (2, 3, 4):
+        raise ValueError(
+            "decomposition must have IMFs of shape (n_imfs, n_times), (n_imfs, n_channels, "
+            f"n_times) or (n_trials, n_imfs, n_channels, n_times); got {imfs.shape}."
+        )
+    imfs = np.expand_dims(imfs, {2: (0, 2), 3: (0,), 4: ()}[imfs.ndim])
+    n_trials, _, n_channels, n_times = imfs.shape
+
+    if ch_names is None:
+        ch_names = getattr(decomposition, "ch_names", None)
+    if ch_names is None:
+        ch_names = [f"Channel {index}" for index in range(n_channels)]
+    names = [str(name) for name in ch_names]
+    if isinstance(ch_names, str) or len(names) != n_channels:
+        raise ValueError(f"ch_names must be a list of {n_channels} names; got {ch_names!r}.")
+    channels = _channel_indices(picks, names)
+    trials = slice(None)
+    if trial is not None:
+        trials = slice(check_integer("trial", trial, low=0, high=n_trials - 1), trial + 1)
+
+    imfs = imfs[trials][:, :, channels]
+    n_imfs = np.flatnonzero(imfs.any(axis=(0, 2, 3))).max(initial=-1) + 1
+    if residue is not None:
+        residue = residue.reshape(n_trials, n_channels, n_times)[trials][:, channels]
+    return imfs[:, :n_imfs], residue, [names[index] for index in channels]
+
+
+def _channel_indices(picks: Picks, names: list[str]) -> list[int]:
+    if picks is None:
+        return list(range(len(names)))
+    indices = [
+        names.index(check_option("picks", pick, names))
+        if isinstance(pick, str)
+        else check_integer("picks", pick, low=-len(names), high=len(names) - 1)
+        for pick in np.atleast_1d(np.asarray(picks, dtype=object))
+    ]
+    if not indices:
+        raise ValueError("picks is empty; give channel names or indices, or None for all.")
+    return indices

@@ -1,0 +1,28 @@
+// The browser's half of FigureView. `Plotly` is defined by the code put before this file.
+function render({ model, el }) {
+  const div = el.appendChild(document.createElement("div"));
+  div.className = "memdlib-live-figure";
+
+  function draw() {
+    if (!model.get("figure")) return;
+    const { data, layout } = JSON.parse(model.get("figure"));
+    // While uirevision stays the same, plotly keeps the zoom, the camera and hidden lines.
+    layout.uirevision ??= "kept";
+    div.style.height = `${layout.height ?? 450}px`;
+    Plotly.react(div, data, layout, { displaylogo: false, responsive: true });
+  }
+
+  const observer = new ResizeObserver(() => {
+    if (div.layout && div.offsetWidth) Plotly.Plots.resize(div);
+  });
+  observer.observe(el);
+  model.on("change:figure", draw);
+  draw();
+  return () => {
+    observer.disconnect();
+    model.off("change:figure", draw);
+    Plotly.purge(div);
+  };
+}
+
+export default { render };
