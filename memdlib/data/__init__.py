@@ -5,6 +5,7 @@ from memdlib.data._catalogue import DATASETS, SourceChoice, choose_source
 from memdlib.data._channels import match_channels
 from memdlib.data._dataset import Dataset
 from memdlib.data._physionet_mi import load_physionet_mi
+from memdlib.data._simulated_motor_imagery import simulate_motor_imagery
 from memdlib.data._source import Source
 from memdlib.data._trials import Trials
 
@@ -18,4 +19,5 @@ __all__ = [
     "load_bci_iv_1",
     "load_physionet_mi",
     "match_channels",
+    "simulate_motor_imagery",
 ]

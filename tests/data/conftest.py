@@ -1,0 +1,37 @@
+import numpy as np
+import pytest
+from scipy.io import savemat
+
+CHANNELS = ["AF3", "FC3", "FC4", "Cz", "C3", "C4", "C5", "C6", "T7", "T8", "CCP3", "CCP4"]
+
+
+@pytest.fixture
+def data_folder(tmp_path, monkeypatch):
+    folder = tmp_path / "my [data] é"
+    folder.mkdir()
+    monkeypatch.setenv("MEMDLIB_DATA", str(folder))
+    return folder
+
+
+@pytest.fixture
+def write_bci_iv_1(data_folder):
+    """Write a calibration file in which channel k carries 100 (k + 1) steps of 2 Hz."""
+
+    def write(subject="a", sfreq=100):
+        times = np.arange(30 * sfreq) / sfreq
+        cnt = np.outer(np.sin(2 * np.pi * 2 * times), 100 * np.arange(1, len(CHANNELS) + 1))
+        content = {
+            "cnt": cnt.round().astype(np.int16),
+            "mrk": {"pos": np.array([1, 9, 17, 25.0]) * sfreq + 1, "y": [-1, 1, 1, -1]},
+            "nfo": {
+                "fs": sfreq,
+                "clab": np.array(CHANNELS, dtype=object),
+                "classes": np.array(["left", "foot"], dtype=object),
+            },
+        }
+        ending = "_1000Hz" if sfreq == 1000 else ""
+        path = data_folder / f"BCICIV_calib_ds1{subject}{ending}.mat"
+        savemat(path, content)
+        return path
+
+    return write
