@@ -1,0 +1,15 @@
+"""scikit-learn estimators, evaluation protocols and their statistics."""
+
+from memdlib.classify._csp import CSP
+from memdlib.classify._protocols import IMFScores, score_csp, score_imf_choices
+from memdlib.classify._statistics import chance_limit, paired_test, split_interval
+
+__all__ = [
+    "CSP",
+    "IMFScores",
+    "chance_limit",
+    "paired_test",
+    "score_csp",
+    "score_imf_choices",
+    "split_interval",
+]
