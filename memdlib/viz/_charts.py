@@ -8,13 +8,14 @@ from numpy.typing import ArrayLike
 from plotly.colors import hex_to_rgb
 
 from memdlib._checks import FloatArray, check_number, check_option
-from memdlib.viz._style import GREY, escape, line_style, style, thin
+from memdlib.viz._style import GREY, GRID, escape, line_style, style, thin
 
 Intervals = Mapping[str, tuple[ArrayLike, ArrayLike]]
 
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "triangle-down", "cross", "x", "star")
 _REFERENCE_DASHES = ("dot", "dash", "dashdot", "longdash")
 _MOST_MARKED_POINTS = 20
+_GROUP_WIDTH = 0.7  # of the distance between categories
 
 
 def plot_lines(
@@ -75,14 +76,17 @@ def plot_points(
     """
     labels = _labels("categories", categories)
     series, bounds = _check_series("groups", groups, intervals, len(labels))
+    positions = np.arange(len(labels))
     traces = []
     for index, (name, values) in enumerate(series.items()):
         trace = go.Scatter(
-            x=labels,
+            # Plotly's own grouping of points would pull the y axis down to zero.
+            x=positions + _GROUP_WIDTH * ((index + 0.5) / len(series) - 0.5),
             y=values,
             name=escape(name),
             legendgroup=escape(name),
-            offsetgroup=str(index),
+            text=labels,
+            hovertemplate="%{text}: %{y:.4~g}",
             mode="markers",
             marker={
                 "color": line_style(index)["color"],
@@ -100,8 +104,13 @@ def plot_points(
             }
         traces.append(trace)
     layout = _layout(xlabel, ylabel, references)
-    layout.update(scattermode="group", scattergap=0.35)
-    layout.xaxis.update(type="category", tickson="boundaries", showgrid=True, dtick=1)
+    layout.xaxis.update(
+        tickvals=positions.tolist(),
+        ticktext=labels,
+        range=(-0.5, len(labels) - 0.5),
+        showgrid=False,
+        minor={"tickvals": (positions[1:] - 0.5).tolist(), "showgrid": True, "gridcolor": GRID},
+    )
     return style(go.Figure(traces, layout))
 
 
@@ -162,7 +171,6 @@ def _layout(xlabel: str, ylabel: str, references: Mapping[str, float] | None) ->
             "y0": check_number(f"references[{name!r}]", level),
             "y1": level,
             "line": {"color": GREY, "width": 1.5, "dash": _REFERENCE_DASHES[index % 4]},
-            "layer": "between",
             "name": escape(name),
             "showlegend": True,
         }
@@ -212,7 +220,7 @@ def _check_series(
     bounds = {}
     for key, pair in (intervals or {}).items():
         check_option("Each name in intervals", str(key), checked)
-        ends = _numbers(f"intervals[{key!r}]", np.asarray(pair), ndim=2)
+        ends = _numbers(f"intervals[{key!r}]", pair, ndim=2)
         if ends.shape != (2, length):
             raise ValueError(
                 f"intervals[{key!r}] must be (low, high), each of {length} values; "
@@ -224,9 +232,12 @@ def _check_series(
     return checked, bounds
 
 
-def _numbers(name: str, value: ArrayLike, *, ndim: int) -> FloatArray:
+def _numbers(name: str, value: object, *, ndim: int) -> FloatArray:
     """Unlike a signal, a figure's values may hold NaN."""
-    array = np.asarray(value)
+    try:
+        array = np.asarray(value)
+    except ValueError as error:
+        raise ValueError(f"{name} must be a table, but its rows differ in length.") from error
     if array.dtype.kind not in "biuf":
         raise TypeError(f"{name} must hold real numbers; got dtype {array.dtype}.")
     if array.ndim != ndim or array.size == 0:

@@ -9,6 +9,7 @@ from memdlib._checks import check_integer
 from memdlib.viz._style import check_figure, escape, style
 
 _TITLE_ROOM = 36  # pixels between rows
+_AXIS_ROOM = 48
 _MARGINS = 100  # pixels above and below the panels, with one line of legend
 
 
@@ -16,13 +17,14 @@ def plot_panels(
     figures: Mapping[str, go.Figure],
     *,
     n_cols: int = 1,
+    share_x: bool = True,
     share_y: bool = True,
     row_height: int = 190,
 ) -> go.Figure:
     """Arrange {title: figure} in a grid, row by row. Each figure has one pair of 2-D axes.
 
-    The panels share their x axis, their legend, the colour scale of `plot_heatmap`, and their y
-    axis unless `share_y` is false. More than two columns are hard to read on a phone.
+    The panels share one legend and the colour scale of the first `plot_heatmap`. A shared axis
+    zooms together and is labelled once. More than two columns are hard to read on a phone.
     """
     if not isinstance(figures, Mapping):
         raise TypeError(f"figures must map titles to figures; got {type(figures).__name__}.")
@@ -30,22 +32,24 @@ def plot_panels(
         raise ValueError("figures is empty; give at least one title with its figure.")
     n_cols = min(check_integer("n_cols", n_cols, low=1), len(figures))
     n_rows = -(-len(figures) // n_cols)
-    height = n_rows * (check_integer("row_height", row_height, low=40) + _TITLE_ROOM) - _TITLE_ROOM
+    row_gap = _TITLE_ROOM if share_x else _TITLE_ROOM + _AXIS_ROOM
+    height = n_rows * (check_integer("row_height", row_height, low=40) + row_gap) - row_gap
+    layouts = [_own_layout(title, figure) for title, figure in figures.items()]
+    for letter, shared in (("x", share_x), ("y", share_y)):
+        if shared:
+            _share(letter, [own[f"{letter}axis"] for own in layouts])
     layout: dict[str, Any] = {"annotations": [], "shapes": []}
     traces: list[dict[str, Any]] = []
-    in_legend: set[str] = set()
+    in_legend: set[tuple] = set()
     for index, (title, figure) in enumerate(figures.items()):
-        own = _own_layout(title, figure)
+        own = layouts[index]
         row, column = divmod(index, n_cols)
         suffix = str(index + 1) if index else ""
         x, y = f"x{suffix}", f"y{suffix}"
-        xaxis, yaxis = own.pop("xaxis", {}), own.pop("yaxis", {})
-        xaxis.update(anchor=y, domain=span(column, n_cols, gap=0.04 if share_y else 0.14))
-        yaxis.update(anchor=x, domain=span(n_rows - 1 - row, n_rows, gap=_TITLE_ROOM / height))
-        if index:
-            xaxis["matches"] = "x"
-            yaxis["matches"] = "y" if share_y else None
-        if index + n_cols < len(figures):
+        xaxis, yaxis = own.pop("xaxis"), own.pop("yaxis")
+        xaxis.update(anchor=y, domain=span(column, n_cols, gap=0.04 if share_y else 0.2))
+        yaxis.update(anchor=x, domain=span(n_rows - 1 - row, n_rows, gap=row_gap / height))
+        if share_x and index + n_cols < len(figures):
             xaxis.update(showticklabels=False, title=None)
         if column and share_y:
             yaxis.update(showticklabels=False, title=None)
@@ -54,16 +58,20 @@ def plot_panels(
         for trace in figure.data:
             placed = {**trace.to_plotly_json(), "xaxis": x, "yaxis": y}
             if trace.name and trace.showlegend is not False:
-                placed.update(showlegend=trace.name not in in_legend, legendgroup=trace.name)
-                in_legend.add(trace.name)
+                # A name drawn in two colours needs two entries.
+                colors = [str(placed.get(part, {}).get("color")) for part in ("line", "marker")]
+                entry = (trace.name, *colors)
+                placed.update(showlegend=entry not in in_legend, legendgroup=trace.name)
+                in_legend.add(entry)
             traces.append(placed)
         for kind in ("annotations", "shapes"):
             for item in own.pop(kind, ()):
                 item["xref"] = x + _reference_kind(item.get("xref"))
                 item["yref"] = y + _reference_kind(item.get("yref"))
                 if item.get("showlegend"):
-                    item["showlegend"] = item.get("name") not in in_legend
-                    in_legend.add(item.get("name"))
+                    entry = (item.get("name"), str(item.get("line")))
+                    item["showlegend"] = entry not in in_legend
+                    in_legend.add(entry)
                 layout[kind].append(item)
         layout["annotations"].append(panel_title(escape(title), suffix))
         layout = own | layout
@@ -101,7 +109,25 @@ def _own_layout(title: str, figure: go.Figure) -> dict[str, Any]:
                 "on others. Use plotly's make_subplots and style() instead."
             )
     layout.pop("template", None)
-    return layout
+    return {"xaxis": {}, "yaxis": {}} | layout
+
+
+def _share(letter: str, axes: list[dict[str, Any]]) -> None:
+    """Tie `axes` to the first of them, over a range that shows every panel."""
+    kinds = {(axis.get("type"), tuple(axis.get("ticktext", ()))) for axis in axes}
+    if len(kinds) > 1:
+        raise ValueError(
+            f"The figures' {letter} axes differ in scale or categories; pass share_{letter}=False."
+        )
+    ranges = [axis.pop("range", (None, None)) for axis in axes]
+    ends = [end for pair in ranges for end in pair]
+    for axis in axes:
+        if None in ends:  # said outright, or plotly.js takes it from another pair of axes
+            axis.setdefault("autorange", True)
+        else:
+            axis["range"] = sorted((min(ends), max(ends)), reverse=bool(ends[0] > ends[1]))
+    for axis in axes[1:]:
+        axis["matches"] = letter
 
 
 def _reference_kind(reference: str | None) -> str:

@@ -10,7 +10,7 @@ import plotly.graph_objects as go
 from plotly.io.json import to_json_plotly
 
 from memdlib.viz._controls import Control, Draw, Grid, draw_at, make_controls
-from memdlib.viz._style import COLORS, DEFAULT_HEIGHT, GREY, escape
+from memdlib.viz._style import COLORS, DEFAULT_HEIGHT, GREY, GRID, escape
 
 REPORT_SCRIPT = files("memdlib.viz").joinpath("_sliders.js").read_text(encoding="utf-8")
 
@@ -76,7 +76,7 @@ def _slider(control: Control, row: int) -> dict[str, Any]:
     return {
         "active": control.start,
         "activebgcolor": COLORS[0],
-        "bgcolor": "#EAEEF2",
+        "bgcolor": GRID,
         "bordercolor": GREY,
         "currentvalue": {"prefix": f"{escape(control.label)}: ", "offset": 6},
         "pad": {"t": _AXIS_ROOM + _SLIDER_ROOM * row, "b": 8},

@@ -10,15 +10,16 @@ from memdlib._checks import check_integer
 
 # Okabe and Ito's palette for colour-blind readers, with the faintest on white last.
 COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#F0E442")
-INK = "#24292F"
+_INK = "#24292F"
 GREY = "#6E7781"
+GRID = "#EAEEF2"
 DEFAULT_HEIGHT = 380
 
 _DASHES = ("solid", "dash", "dot", "dashdot")
 _AXIS = {
     "automargin": True,
     "exponentformat": "power",
-    "gridcolor": "#EAEEF2",
+    "gridcolor": GRID,
     "linecolor": GREY,
     "showline": True,
     "tickcolor": GREY,
@@ -34,10 +35,20 @@ _TEMPLATE = go.layout.Template(
         "coloraxis": {"colorbar": _COLORBAR},
         "colorscale": {"sequential": "Viridis", "diverging": "RdBu_r"},
         "colorway": COLORS,
-        "font": {"color": INK, "family": "Helvetica, Arial, sans-serif", "size": 13},
+        "font": {"color": _INK, "family": "Helvetica, Arial, sans-serif", "size": 13},
         "hoverlabel": {"namelength": -1},
         # Tied to the container, the legend wraps and pushes the plot down instead of covering it.
-        "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "top", "yref": "container"},
+        "legend": {
+            "font": {"size": 12},
+            "maxheight": 0.4,
+            "orientation": "h",
+            "tracegroupgap": 0,
+            "x": 0,
+            "xref": "container",
+            "y": 1,
+            "yanchor": "top",
+            "yref": "container",
+        },
         "margin": {"l": 56, "r": 16, "t": 28, "b": 48},
         "paper_bgcolor": "white",
         "plot_bgcolor": "white",
