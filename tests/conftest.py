@@ -1,7 +1,12 @@
-"""Fixtures shared by all tests: isolated folders, the optional recordings, and a browser."""
+"""Shared fixtures: isolated folders, the optional recordings, a browser, JupyterLab."""
 
+import json
 import os
+import secrets
 import shutil
+import subprocess
+import sys
+import time
 from pathlib import Path
 
 import pytest
@@ -104,6 +109,77 @@ def open_offline(browser):
     for context in contexts:
         context.close()
     assert not problems
+
+
+@pytest.fixture
+def jupyterlab(tmp_path, tmp_path_factory):
+    """A JupyterLab on loopback that serves `tmp_path`, with no user settings and no news feed."""
+    home = tmp_path_factory.mktemp("jupyter")
+    folders = {
+        name: str(home / name)
+        for name in ("IPYTHONDIR", "JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR")
+    }
+    options = [
+        "--no-browser",
+        "--allow-root",
+        "--expose-app-in-browser",
+        "--ServerApp.ip=127.0.0.1",
+        "--ServerApp.port=0",
+        f"--ServerApp.root_dir={tmp_path}",
+        "--LabApp.news_url=None",
+        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
+        "--LabApp.extension_manager=readonly",
+    ]
+    log = home / "log.txt"
+    with log.open("wb") as stream:
+        server = subprocess.Popen(
+            [sys.executable, "-m", "jupyterlab", *options],
+            env=os.environ | folders | {"JUPYTER_TOKEN": secrets.token_hex()},
+            stdout=stream,
+            stderr=stream,
+        )
+    try:
+        deadline = time.monotonic() + 120
+        while "is running at" not in log.read_text(encoding="utf-8", errors="replace"):
+            assert server.poll() is None, log.read_text(encoding="utf-8", errors="replace")
+            assert time.monotonic() < deadline, "JupyterLab did not start"
+            time.sleep(0.1)
+        (details,) = home.glob("*/jpserver-*.json")
+        yield json.loads(details.read_text(encoding="utf-8"))
+    finally:
+        server.terminate()
+        server.wait(60)
+
+
+@pytest.fixture
+def run_in_jupyterlab(browser, jupyterlab, tmp_path):
+    """Return a function that opens a copy of a notebook, starts Run All, and returns the page.
+
+    Requests to any other server are blocked, and fail the test.
+    """
+    context = browser.new_context(viewport={"width": 1280, "height": 1400})
+    outside = []
+
+    def block(route):
+        outside.append(route.request.url)
+        route.abort()
+
+    context.route(lambda url: not url.startswith(jupyterlab["url"]), block)
+
+    def run(notebook):
+        (tmp_path / "opened.ipynb").write_bytes(Path(notebook).read_bytes())
+        page = context.new_page()
+        page.set_default_timeout(120_000)
+        page.goto(f"{jupyterlab['url']}doc/tree/opened.ipynb?token={jupyterlab['token']}")
+        page.wait_for_function(
+            "window.jupyterapp?.shell.currentWidget?.sessionContext?.kernelDisplayStatus === 'idle'"
+        )
+        page.evaluate("void window.jupyterapp.commands.execute('notebook:run-all-cells')")
+        return page
+
+    yield run
+    context.close()
+    assert not outside
 
 
 def _missing(reason):

@@ -17,7 +17,7 @@ from memdlib._checks import (
     check_signal,
 )
 from memdlib.viz._charts import plot_lines
-from memdlib.viz._panels import panel_title, span
+from memdlib.viz._panels import panel_title, row_span
 from memdlib.viz._style import compact, escape, line_style, style, thin
 
 if TYPE_CHECKING:
@@ -73,7 +73,7 @@ def plot_imfs(
     for row, (title, channels) in enumerate(rows.items()):
         suffix = str(row + 1) if row else ""
         layout[f"yaxis{suffix}"] = {
-            "domain": span(len(rows) - 1 - row, len(rows), gap=_TITLE_ROOM / height),
+            "domain": row_span(row, len(rows), gap=_TITLE_ROOM, height=height),
             "nticks": 4,
             "tickfont": {"size": 10},
         }

@@ -10,6 +10,7 @@ from memdlib.viz._style import check_figure, escape, style
 
 _TITLE_ROOM = 36  # pixels between rows
 _AXIS_ROOM = 48
+_LEGEND_GAP = 14  # keeps the first title clear of the legend
 _MARGINS = 100  # pixels above and below the panels, with one line of legend
 
 
@@ -47,8 +48,8 @@ def plot_panels(
         suffix = str(index + 1) if index else ""
         x, y = f"x{suffix}", f"y{suffix}"
         xaxis, yaxis = own.pop("xaxis"), own.pop("yaxis")
-        xaxis.update(anchor=y, domain=span(column, n_cols, gap=0.04 if share_y else 0.2))
-        yaxis.update(anchor=x, domain=span(n_rows - 1 - row, n_rows, gap=row_gap / height))
+        xaxis.update(anchor=y, domain=_span(column, n_cols, gap=0.04 if share_y else 0.2))
+        yaxis.update(anchor=x, domain=row_span(row, n_rows, gap=row_gap, height=height))
         if share_x and index + n_cols < len(figures):
             xaxis.update(showticklabels=False, title=None)
         if column and share_y:
@@ -79,7 +80,13 @@ def plot_panels(
     return style(go.Figure(traces, layout), height=height + _MARGINS)
 
 
-def span(index: int, count: int, *, gap: float) -> tuple[float, float]:
+def row_span(row: int, n_rows: int, *, gap: int, height: int) -> list[float]:
+    """Return the domain of a row, counted from the top. `gap` and `height` are in pixels."""
+    top = 1 - _LEGEND_GAP / height
+    return [round(top * end, 5) for end in _span(n_rows - 1 - row, n_rows, gap=gap / height)]
+
+
+def _span(index: int, count: int, *, gap: float) -> tuple[float, float]:
     """Return the `index`-th of `count` equal parts of 0..1 that lie `gap` apart."""
     gap = min(gap, 0.5 / count)
     step = (1 + gap) / count

@@ -4,7 +4,7 @@
   "use strict";
 
   function connect(div, grid) {
-    const template = div.layout.template;
+    const { template, dragmode } = div.layout;
     const active = grid.sliders.map((slider) => slider.active);
     let drawing = Promise.resolve();
     let shown = null;
@@ -18,6 +18,7 @@
       const sliders = structuredClone(grid.sliders);
       sliders.forEach((slider, row) => (slider.active = active[row]));
       Object.assign(layout, { template, sliders, height: grid.height, uirevision: "kept" });
+      if (dragmode === false) layout.dragmode = false; // as the page sets it on touch screens
       return Plotly.react(div, data, layout).then(() => (div.dataset.gridPoint = key));
     }
 

@@ -48,9 +48,9 @@ def slider_figure(
     for indices in product(*(range(len(control.values)) for control in controls)):
         chosen = list(zip(controls, indices, strict=True))
         drawn = draw_at(draw, {control.name: control.values[index] for control, index in chosen})
+        content = drawn.to_dict()
         if all(control.start == index for control, index in chosen):
             fig = go.Figure(drawn)
-        content = drawn.to_dict()
         content["layout"].pop("template", None)
         heights.append(drawn.layout.height or DEFAULT_HEIGHT)
         points[",".join(map(str, indices))] = [

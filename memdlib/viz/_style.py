@@ -49,7 +49,7 @@ _TEMPLATE = go.layout.Template(
             "yanchor": "top",
             "yref": "container",
         },
-        "margin": {"l": 56, "r": 16, "t": 28, "b": 48},
+        "margin": {"l": 56, "r": 16, "t": 24, "b": 48},
         "paper_bgcolor": "white",
         "plot_bgcolor": "white",
         "scene": {"xaxis": _SCENE_AXIS, "yaxis": _SCENE_AXIS, "zaxis": _SCENE_AXIS},

@@ -9,7 +9,7 @@ function render({ model, el }) {
     // While uirevision stays the same, plotly keeps the zoom, the camera and hidden lines.
     layout.uirevision ??= "kept";
     div.style.height = `${layout.height ?? 450}px`;
-    Plotly.react(div, data, layout, { displaylogo: false, responsive: true });
+    Plotly.react(div, data, layout, { displaylogo: false, responsive: true, showSendToCloud: false });
   }
 
   const observer = new ResizeObserver(() => {
