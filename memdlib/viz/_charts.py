@@ -41,7 +41,8 @@ def plot_lines(
         line = line_style(index)
         shared = {"name": escape(name), "legendgroup": escape(name)}
         if name in bounds:
-            bands.append(_band(x, *bounds[name], line["color"]).update(shared))
+            low, high = bounds[name]
+            bands.append(_band(x, low, high, line["color"]).update(shared))
         shown_x, shown_y = thin(x, values)
         traces.append(
             go.Scatter(
@@ -187,7 +188,8 @@ def _layout(xlabel: str, ylabel: str, references: Mapping[str, float] | None) ->
 def _band(x: FloatArray, low: FloatArray, high: FloatArray, color: str) -> go.Scatter:
     """Return the outline of a band: one closed shape for each stretch without NaN."""
     known = np.flatnonzero(np.isfinite(low) & np.isfinite(high))
-    outline_x, outline_y = [], []
+    outline_x: list[ArrayLike] = []
+    outline_y: list[ArrayLike] = []
     for run in np.split(known, np.flatnonzero(np.diff(known) > 1) + 1):
         (top_x, top), (bottom_x, bottom) = thin(x[run], high[run]), thin(x[run], low[run])
         outline_x += [top_x, bottom_x[::-1], [np.nan]]
