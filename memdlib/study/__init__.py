@@ -3,5 +3,6 @@
 from memdlib.study._cache import cached
 from memdlib.study._estimate import Estimate
 from memdlib.study._report import Report
+from memdlib.study._results import read_results
 
-__all__ = ["Estimate", "Report", "cached"]
+__all__ = ["Estimate", "Report", "cached", "read_results"]

@@ -7,6 +7,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
+from memdlib.study._records import VERDICTS
 from memdlib.study._sources import KIND_LABELS, label_kinds, label_sources, substitutes
 
 
@@ -19,7 +20,8 @@ def templates() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.globals["KIND_LABELS"] = KIND_LABELS
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}  # Keeps key order.
+    environment.globals.update(KIND_LABELS=KIND_LABELS, VERDICTS=VERDICTS)
     environment.filters.update(
         label_kinds=label_kinds,
         label_sources=label_sources,

@@ -14,9 +14,10 @@ from memdlib.study._estimate import Estimate
 from memdlib.study._fragments import fragment
 from memdlib.study._records import PLOTLY_MIME, RECORD_MIME, Record
 from memdlib.study._sources import (
-    describe_sources,
+    describe_source,
     label_kinds,
     label_sources,
+    merge_sources,
     name_source,
     substitutes,
     unique,
@@ -52,7 +53,7 @@ class Report:
         """Declare the data in use. It heads the report, and its checksums go to results.json."""
         if not sources:
             raise ValueError("data needs at least one source, such as trials.source.")
-        described = describe_sources(sources)
+        described = merge_sources(map(describe_source, sources))
         self._sources = unique([*self._sources, *map(name_source, sources)])
         html = fragment("sources", described)
         _show("data", {"sources": described}, html, label_sources(described))
@@ -66,7 +67,9 @@ class Report:
         substituted = substitutes(self._resolve(source))
         drawing = json.loads(figure.to_json())
         if substituted:
-            drawing["layout"].setdefault("annotations", []).append(_stamp(label_kinds(substituted)))
+            # In the template, the stamp outlasts sliders and buttons that replace the annotations.
+            template = drawing["layout"].setdefault("template", {}).setdefault("layout", {})
+            template.setdefault("annotations", []).append(_stamp(label_kinds(substituted)))
         publish_display_data({PLOTLY_MIME: drawing, "text/plain": "A plotly figure"})
         record = {"caption": str(caption), "label": label_sources(substituted)}
         _show("caption", record, fragment("caption", *record.values()), str(caption))
@@ -111,7 +114,8 @@ class Report:
             sources=self._resolve(source),
             why_untested=why_untested,
         )
-        self._claims[statement] = record  # Running a cell again replaces its claim.
+        # Running a cell again replaces its claim; the same claim on other data is a new one.
+        self._claims[repr((statement, rule, record["sources"]))] = record
         _show("claim", record, fragment("claim", record), f"{record['verdict']}: {statement}")
 
     def verdicts(self) -> None:
@@ -167,6 +171,7 @@ def _show(
 def _stamp(text: str) -> Record:
     """An annotation inside the plot, so that the label survives a screenshot or an export."""
     return {
+        "name": "data",
         "text": text,
         "xref": "paper",
         "yref": "paper",

@@ -1,4 +1,4 @@
-"""Saying which data a result rests on. A source here is its JSON form: kind, name, credit, files."""
+"""Saying which data a result rests on. Past `Report`, a source is in its JSON form."""
 
 import hashlib
 from collections.abc import Iterable
@@ -28,14 +28,19 @@ def name_source(source: "Source") -> Record:
     return {"kind": source.kind, "name": source.name}
 
 
-def describe_sources(sources: Iterable["Source"]) -> list[Record]:
-    """One entry for each data set, with the checksums of its files but not their folders."""
-    described: dict[tuple[str, str], Record] = {}
-    for source in sources:
-        entry = name_source(source) | {"credit": source.credit, "files": []}
-        entry = described.setdefault((source.kind, source.name), entry)
-        entry["files"] = unique([*entry["files"], *map(_describe_file, source.files)])
-    return list(described.values())
+def describe_source(source: "Source") -> Record:
+    """The source with the checksums of its files, but not their folders."""
+    named = name_source(source)
+    return named | {"credit": source.credit, "files": [*map(_describe_file, source.files)]}
+
+
+def merge_sources(described: Iterable[Record]) -> list[Record]:
+    """One entry for each data set, though each of its subjects brought its own."""
+    merged: dict[tuple[str, str], Record] = {}
+    for source in described:
+        entry = merged.setdefault((source["kind"], source["name"]), dict(source))
+        entry["files"] = unique([*entry["files"], *source["files"]])
+    return list(merged.values())
 
 
 def unique(records: Iterable[Record]) -> list[Record]:

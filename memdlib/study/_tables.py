@@ -32,7 +32,7 @@ def flatten(frame: "pd.DataFrame | pd.Series") -> Record:
     if not isinstance(frame, pd.DataFrame):
         raise TypeError(f"frame must be a pandas DataFrame; got {type(frame).__name__}.")
     index = frame.index
-    numbered = index.name is None and pd.api.types.is_integer_dtype(index.dtype)
+    numbered = index.name is None and set(index) == set(range(len(index)))
     levels = [] if numbered else [index.get_level_values(i) for i in range(index.nlevels)]
     headings = [level.name for level in levels] + list(frame.columns)
     columns = levels + [column for _, column in frame.items()]

@@ -1,0 +1,55 @@
+"""`memdlib list`"""
+
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+
+from memdlib.cli._options import DataFolder, StudyFolder, check_data_folder
+
+
+def list_experiments(*, data: DataFolder = None, folder: StudyFolder = None) -> None:
+    """List the experiments, and whether the recordings for each were found."""
+    from memdlib.data import DATASETS
+    from memdlib.study._experiments import UnreadableNotebookError, find_experiments
+
+    experiments = find_experiments(folder)
+    with _looking_in(check_data_folder(data)):
+        found = {key: dataset.is_found() for key, dataset in DATASETS.items()}
+    missing = {}
+    for name, experiment in experiments.items():
+        try:
+            declared: Mapping[str, list[str]] = experiment.notebook.metadata.get("memdlib", {})
+        except UnreadableNotebookError as error:
+            print(f"{name}: {error}")
+            continue
+        print(f"{name}: {experiment.title}")
+        needs = [(key, "") for key in declared.get("datasets", ())]
+        needs += [(key, " (stand-in)") for key in declared.get("stand_ins", ())]
+        for key, role in needs:
+            if key not in DATASETS:
+                print(f"  unknown    {key}{role}")
+                continue
+            print(f"  {'found' if found[key] else 'not found':9}  {DATASETS[key].title}{role}")
+            if not found[key]:
+                missing[key] = DATASETS[key]
+        if not needs:
+            print("  uses no public recordings")
+    if missing:
+        print("\nTo get the missing recordings:")
+        for dataset in missing.values():
+            print(f"  {dataset.title}: {dataset.how_to_get}")
+
+
+@contextmanager
+def _looking_in(data: Path | None) -> Iterator[None]:
+    earlier = os.environ.get("MEMDLIB_DATA")
+    if data:
+        os.environ["MEMDLIB_DATA"] = str(data)
+    try:
+        yield
+    finally:
+        if earlier is None:
+            os.environ.pop("MEMDLIB_DATA", None)
+        else:
+            os.environ["MEMDLIB_DATA"] = earlier

@@ -1,0 +1,83 @@
+"""`memdlib study`"""
+
+import sys
+from collections import Counter
+from pathlib import Path
+from time import monotonic
+from typing import Annotated
+
+from cyclopts import Parameter
+from tqdm import tqdm
+
+from memdlib.cli._options import DataFolder, StudyFolder, check_data_folder
+from memdlib.cli._progress import showing_progress
+from memdlib.study._records import VERDICTS, Record
+from memdlib.study._sources import label_sources
+
+Overrides = Annotated[
+    list[tuple[str, str]] | None,
+    Parameter(name=["--parameter", "-p"], allow_leading_hyphen=True, json_list=False),
+]
+
+
+def study(
+    *names: str,
+    full: bool = False,
+    data: DataFolder = None,
+    out: Path = Path("outputs"),
+    overrides: Overrides = None,
+    jobs: int = -1,
+    folder: StudyFolder = None,
+) -> int:
+    """Run experiments and write their reports, tables and verdicts.
+
+    Parameters
+    ----------
+    names
+        The experiments to run; all by default. `memdlib list` shows them.
+    full
+        Use the papers' own sizes, from params/NAME.yaml, in place of the quick defaults.
+    out
+        The folder for index.html and each experiment's results.
+    overrides
+        KEY VALUE: set a parameter in the experiments that have it, as in `-p subjects 1,2,4`.
+    jobs
+        The number of cores to use; -1 is all of them, and -2 all but one.
+    """
+    # Jupyter's libraries take seconds to load, which --help and the other commands are spared.
+    from memdlib.study._experiments import find_experiments, plan_runs
+
+    if jobs == 0:
+        raise ValueError("--jobs must be a number of cores, or -1 for all of them; got 0.")
+    data = check_data_folder(data)
+    experiments = find_experiments(folder)
+    runs = plan_runs(experiments, names, full=full, overrides=dict(overrides or ()))
+
+    from memdlib.study._kernel import Failure
+    from memdlib.study._outputs import Outputs
+    from memdlib.study._runner import run_experiment
+
+    outputs = Outputs(out.expanduser(), experiments)
+    print(f"Notebooks: {runs[0].experiment.path.parent}")
+    failed = []
+    for number, run in enumerate(runs, start=1):
+        name, started = run.experiment.name, monotonic()
+        print(f"[{number}/{len(runs)}] {name}, {run.size} size", flush=True)
+        with showing_progress() as progress:
+            outcome = run_experiment(run, outputs, data=data, jobs=jobs, progress=progress)
+        elapsed = tqdm.format_interval(monotonic() - started)
+        if isinstance(outcome, Failure):
+            failed.append(name)
+            print(f"  FAILED after {elapsed}. {outcome.error}", file=sys.stderr)
+        else:
+            print(f"  Done in {elapsed}. {_summarise(outcome)}", flush=True)
+    print(f"Open {outputs.index}", flush=True)
+    if failed:
+        print(f"{len(failed)} of {len(runs)} failed: {', '.join(failed)}", file=sys.stderr)
+    return 1 if failed else 0
+
+
+def _summarise(results: Record) -> str:
+    counts = Counter(claim["verdict"] for claim in results["claims"])
+    tally = ", ".join(f"{counts[verdict]} {verdict}" for verdict in VERDICTS if counts[verdict])
+    return f"Claims: {tally or 'none'}. {label_sources(results['data'])}".rstrip()

@@ -1,0 +1,99 @@
+"""The output folder: one folder for each experiment, and the index over them."""
+
+import shutil
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import nbformat
+from filelock import FileLock
+
+from memdlib._files import replacing
+from memdlib.study._index import INDEX_FILE, render_index
+from memdlib.study._notebook_page import render_notebook
+from memdlib.study._page import GENERATOR_TAG
+from memdlib.study._records import Record, records_in
+from memdlib.study._results import FAILURE_FILE, RESULTS_FILE, read_results, write_json
+from memdlib.study._swap import recover, replacing_folder
+from memdlib.study._tables import write_csv
+
+REPORT_FILE, NOTEBOOK_FILE, FAILED_NOTEBOOK_FILE = "report.html", "executed.ipynb", "failed.ipynb"
+
+
+class Outputs:
+    """Writes under `folder` for the study whose experiments are `names`."""
+
+    def __init__(self, folder: Path, names: Iterable[str]) -> None:
+        self.folder, self.names = folder, list(names)
+        self.index = folder / INDEX_FILE
+        self._refuse_foreign_files()
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            with self._changing():  # Finds out now, not after an hour, that it cannot be written.
+                recover(folder)
+        except OSError as error:
+            raise ValueError(f"--out must be a folder that can be written: {error}") from error
+
+    def publish(self, notebook: nbformat.NotebookNode, results: Record) -> Path:
+        """Replace an experiment's results, all at once. Returns the path of the report."""
+        tables = records_in(notebook, "table")
+        names = [table["name"].lower() for table in tables]
+        if repeated := [name for name in names if names.count(name) > 1]:
+            raise ValueError(f"Two tables are named {repeated[0]!r}; each needs its own CSV file.")
+        report = render_notebook(notebook, results)
+        target = self.folder / results["experiment"]
+        with self._changing(), replacing_folder(target.resolve()) as new:
+            _copy_users_files(target, new)
+            (new / REPORT_FILE).write_text(report, encoding="utf-8")
+            _write_notebook(new / NOTEBOOK_FILE, notebook)
+            for table, entry in zip(tables, results["tables"], strict=True):
+                write_csv(new / entry["file"], table)
+            write_json(new / RESULTS_FILE, results)
+        return target / REPORT_FILE
+
+    def publish_failure(self, notebook: nbformat.NotebookNode | None, failure: Record) -> None:
+        """Put a failure beside the earlier results, which stay as they are."""
+        target = self.folder / failure["experiment"]
+        with self._changing():
+            target.mkdir(exist_ok=True)
+            if notebook is None:
+                (target / FAILED_NOTEBOOK_FILE).unlink(missing_ok=True)
+            else:
+                with replacing(target / FAILED_NOTEBOOK_FILE) as scratch:
+                    _write_notebook(scratch, notebook)
+            with replacing(target / FAILURE_FILE) as scratch:
+                write_json(scratch, failure)
+
+    @contextmanager
+    def _changing(self) -> Iterator[None]:
+        """Keep other runs out, then bring the index up to date."""
+        with FileLock(self.folder / ".memdlib.lock"):
+            yield
+            with replacing(self.index) as scratch:
+                scratch.write_text(render_index(self.folder, self.names), encoding="utf-8")
+
+    def _refuse_foreign_files(self) -> None:
+        in_the_way = [path for name in self.names if (path := self.folder / name).is_file()]
+        if self.index.is_file() and GENERATOR_TAG.encode("utf-8") not in self.index.read_bytes():
+            in_the_way.append(self.index)
+        if in_the_way:
+            raise ValueError(
+                f"{in_the_way[0]} was not written by memdlib and would be replaced. "
+                "Move it, or choose another --out."
+            )
+
+
+def _copy_users_files(old: Path, new: Path) -> None:
+    """Keep whatever the user saved among the results."""
+    ours = {REPORT_FILE, NOTEBOOK_FILE, FAILED_NOTEBOOK_FILE, RESULTS_FILE, FAILURE_FILE}
+    with suppress(OSError, ValueError):
+        ours.update(table["file"] for table in read_results(old)["tables"])
+    for path in old.iterdir() if old.is_dir() else ():
+        if path.is_dir() and not path.is_symlink():
+            shutil.copytree(path, new / path.name, symlinks=True)
+        elif path.name not in ours:
+            shutil.copy2(path, new / path.name, follow_symlinks=False)
+
+
+def _write_notebook(path: Path, notebook: nbformat.NotebookNode) -> None:
+    path.write_text(nbformat.writes(notebook), encoding="utf-8")
