@@ -1,0 +1,96 @@
+"""Putting the IMFs of many jobs together as one result."""
+
+import warnings
+from math import prod
+from typing import Any
+
+import numpy as np
+
+from memdlib._checks import FloatArray
+
+from ._mne import Recording
+from ._result import Decomposition
+from ._sifting import NO_IMF, Mode
+from ._stop import SiftWarning
+
+ALGORITHM_VERSION = 1  # goes up whenever a result changes, which retires cached ones
+
+
+def assemble_series(
+    x: FloatArray,
+    blocks: list[list[Mode]],
+    block_size: int,
+    settings: dict[str, Any],
+    recording: Recording | None,
+) -> Decomposition:
+    """`blocks` hold the IMFs of `block_size` successive series each. They are emptied."""
+    n_channels, n_times = x.shape[-2] if x.ndim > 1 else 1, x.shape[-1]
+    n_levels = max(map(len, blocks))
+    layout = (prod(x.shape[:-2]), n_levels, n_channels)
+    imfs = np.zeros((*layout, n_times))
+    n_sifts, converged = np.full(layout, NO_IMF), np.ones(layout, np.bool_)
+    for index, modes in enumerate(blocks):
+        if modes:
+            rows = np.arange(index * block_size, index * block_size + len(modes[0].imf))
+            trials, channels = np.divmod(rows, n_channels)
+        while modes:  # freeing each as it is copied keeps the peak near the size of the result
+            place = trials, len(modes) - 1, channels
+            imfs[place], n_sifts[place], converged[place] = modes.pop()
+    shape = (*x.shape[:-2], n_levels, *x.shape[-2:-1])
+    counts = Mode(imfs.reshape(*shape, n_times), n_sifts.reshape(shape), converged.reshape(shape))
+    return _finish(x, counts, None, settings, recording)
+
+
+def assemble_trials(
+    x: FloatArray, trials: list[list[Mode]], settings: dict[str, Any], recording: Recording | None
+) -> Decomposition:
+    """`trials` hold each trial's IMFs, with any noise channels last. They are emptied."""
+    n_channels, n_times = x.shape[-2:]
+    shape = (*x.shape[:-2], max(map(len, trials)))
+    imfs = np.zeros((*shape, n_channels, n_times))
+    noise = np.zeros((*shape, settings["n_noise"], n_times))
+    n_sifts, converged = np.full(shape, NO_IMF), np.ones(shape, np.bool_)
+    for trial, modes in zip(np.ndindex(x.shape[:-2]), trials, strict=True):
+        while modes:
+            place, mode = (*trial, len(modes) - 1), modes.pop()
+            imfs[place], noise[place] = mode.imf[:n_channels], mode.imf[n_channels:]
+            n_sifts[place], converged[place] = mode.n_sifts[0], mode.converged[0]
+    noise_imfs = noise if settings["n_noise"] else None
+    return _finish(x, Mode(imfs, n_sifts, converged), noise_imfs, settings, recording)
+
+
+def _finish(
+    x: FloatArray,
+    modes: Mode,
+    noise_imfs: FloatArray | None,
+    settings: dict[str, Any],
+    recording: Recording | None,
+) -> Decomposition:
+    imf_axis = max(x.ndim - 2, 0)
+    residue = x.copy()
+    for imf in np.moveaxis(modes.imf, imf_axis, 0):
+        residue -= imf
+    n_imfs = (modes.n_sifts != NO_IMF).sum(axis=imf_axis)
+    return Decomposition(
+        imfs=modes.imf,
+        residue=residue,
+        noise_imfs=noise_imfs,
+        n_imfs=n_imfs if n_imfs.ndim else int(n_imfs),
+        n_sifts=np.maximum(modes.n_sifts, 0),
+        converged=modes.converged,
+        settings={**settings, "algorithm_version": ALGORITHM_VERSION},
+        _recording=recording,
+    )
+
+
+def warn_if_capped(result: Decomposition) -> Decomposition:
+    """For the public functions to return through, so that the warning points at their caller."""
+    if not result.converged.all():
+        warnings.warn(
+            f"{np.count_nonzero(~result.converged)} of {np.sum(result.n_imfs)} IMFs reached "
+            f"max_sifts={result.settings['max_sifts']} before the stop rule held; `converged` "
+            "shows which. Raise max_sifts, or pass stop='fixed', which suits long recordings.",
+            SiftWarning,
+            stacklevel=3,
+        )
+    return result

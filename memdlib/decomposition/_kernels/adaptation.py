@@ -1,0 +1,95 @@
+"""Adaptive projection: moving the directions towards the first principal component."""
+
+from math import sqrt
+
+from .compiler import inner
+from .projection import outer_sum
+from .simd import LANES, Pointer, at, count_bits, greater, load, splat, store
+from .workspace import Workspace
+
+_MOST_SQUARINGS = 64
+
+
+@inner
+def _normalised_gram(rows: Pointer, n_rows: int, stride: int, n_tiles: int, gram: Pointer) -> float:
+    """Put the Gram matrix of the channels, divided by its trace, in `gram`. Return that trace."""
+    size = n_tiles * LANES
+    trace = 0.0
+    for left in range(n_tiles):
+        for right in range(n_tiles):
+            product = outer_sum(at(rows, left * stride), at(rows, right * stride), n_rows)
+            corner = at(gram, (right * size + left * LANES) * LANES)
+            for lane in range(LANES):
+                store(corner, lane * LANES, product[lane])
+                trace += corner[lane * LANES + lane] if left == right else 0.0
+    scale = 1 / trace if trace > 0 else 0.0
+    for place in range(0, size * size, LANES):
+        store(gram, place, load(gram, place) * scale)
+    return trace
+
+
+@inner
+def _principal_component(work: Workspace) -> Pointer:
+    """The unit leading eigenvector of the covariance, with its largest entry positive."""
+    n_tiles, tile_size = len(work.signal), work.signal.shape[1] * LANES
+    for tile in range(n_tiles):  # `mean` is free between sifts
+        signal, centred = at(work.signal, tile * tile_size), at(work.mean, tile * tile_size)
+        total = splat(0.0)
+        for place in range(0, work.n_times * LANES, LANES):
+            total = total + load(signal, place)
+        for place in range(0, work.n_times * LANES, LANES):
+            store(centred, place, load(signal, place) - total * (1 / work.n_times))
+
+    # Squaring a matrix squares the ratios of its eigenvalues, so it has rank one within a dozen
+    # steps even for white noise, where power iteration needs thousands.
+    size = n_tiles * LANES
+    matrix, spare = at(work.matrices, 0), at(work.matrices, size * size)
+    _normalised_gram(at(work.mean, 0), work.n_times, tile_size, n_tiles, matrix)
+    for _ in range(_MOST_SQUARINGS):
+        purity = _normalised_gram(matrix, size, size * LANES, n_tiles, spare)
+        matrix, spare = spare, matrix
+        if purity > 1 - 1e-9 or purity == 0:  # the square just taken is pure to 1e-18
+            break
+
+    largest, column = 0.0, 0
+    for channel in range(work.n_channels):
+        diagonal = matrix[((channel >> 3) * size + channel) * LANES + (channel & 7)]
+        if diagonal > largest:
+            largest, column = diagonal, channel
+    scale = 1 / sqrt(largest) if largest > 0 else 0.0
+    for tile in range(n_tiles):
+        store(spare, tile * LANES, load(matrix, (tile * size + column) * LANES) * scale)
+    return spare
+
+
+@inner
+def adapt_directions(work: Workspace) -> None:
+    """Add alpha times the component to the nearer half of the directions; take it from the rest."""
+    component = _principal_component(work)
+    n_channels, n_directions = work.n_channels, len(work.layouts)
+    alignment = at(work.alignment, 0)
+    for group in range(len(work.directions)):
+        base = at(work.base_directions, group * n_channels * LANES)
+        total = splat(0.0)
+        for channel in range(n_channels):
+            total = total + load(base, channel * LANES) * component[channel]
+        store(alignment, group * LANES, total)
+    for index in range(n_directions, len(work.alignment)):
+        alignment[index] = -2.0  # padding ranks last
+
+    for index in range(n_directions):
+        own = splat(alignment[index])
+        rank = 0  # ties go to the earlier direction
+        for other in range(0, n_directions, LANES):
+            earlier = (1 << min(max(index - other, 0), LANES)) - 1
+            others = load(alignment, other)
+            rank += count_bits(greater(others, own) | (earlier & ~greater(own, others)))
+        pull = work.alpha if rank < n_directions >> 1 else -work.alpha
+        squared_norm = 1 + pull * (2 * alignment[index] + pull)
+        if squared_norm < 1e-12:  # the pull would cancel the direction
+            pull, squared_norm = 0.0, 1.0
+        scale = 1 / sqrt(squared_norm)
+        first = (index >> 3) * n_channels * LANES + (index & 7)
+        base, moved = at(work.base_directions, first), at(work.directions, first)
+        for channel in range(n_channels):
+            moved[channel * LANES] = (base[channel * LANES] + pull * component[channel]) * scale

@@ -1,0 +1,139 @@
+"""The memory of one multivariate sifting.
+
+Channels come in tiles of eight. A signal is stored as (tile, time, lane), so that one vector holds
+eight channels at one instant. Time is cut into chunks, which fit in the cache and can be worked on
+at once, and chunks into blocks.
+"""
+
+from math import prod
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .knots import END_SLOTS, LAYOUT_SIZE, SIGN_BYTES, WORD
+from .simd import LANES, aligned_zeros
+from .spline import FACTORS
+
+BLOCK_BITS = 5
+BLOCK = 1 << BLOCK_BITS
+# A knot's influence on a spline shrinks about 3.7 times with every knot between, so the knots
+# further than this from a chunk change it by less than rounding does.
+MARGIN = 32
+LONGEST_CHUNK = 2048
+
+PROGRESS = np.dtype(
+    [
+        ("stage", np.int64),
+        ("n_sifts", np.int64),
+        ("streak", np.int64),  # successive tests that met the S-number's condition
+        ("n_usable", np.int64),  # directions with enough extrema
+        ("share", np.float64),  # of the samples, over Rilling's threshold when last surveyed
+        ("watching_peaks", np.bool_),
+        ("converged", np.bool_),
+    ],
+    align=True,
+)
+# The part of a chunk in which the amplitude is measured, and what was found there.
+SURVEY = np.dtype(
+    [
+        ("start", np.int64),
+        ("stop", np.int64),
+        ("n_over", np.int64),
+        ("peak_time", np.int64),
+        ("peak", np.float64),
+    ]
+)
+
+
+class Workspace(NamedTuple):
+    """What the threads share."""
+
+    n_channels: int
+    n_times: int
+    chunk_size: int
+    alpha: float
+    flat: float  # a step this small is rounding noise
+    signal: NDArray[np.float64]  # (tile, time, lane): the candidate IMF
+    mean: NDArray[np.float64]  # (tile, time, lane): the sum of all envelopes
+    base_directions: NDArray[np.float64]  # (group of eight directions, channel, lane)
+    directions: NDArray[np.float64]  # the same, as adapted for this sift
+    matrices: NDArray[np.float64]  # (2, tile, channel, lane), to find the principal component
+    alignment: NDArray[np.float64]  # (direction,), with the principal component
+    signs: NDArray[np.uint8]  # (direction, byte)
+    knots: NDArray[np.int32]  # (direction, slot)
+    layouts: NDArray[np.int32]  # (direction, LAYOUT_SIZE); no knots if it has too few extrema
+    balanced: NDArray[np.bool_]  # (direction,): extrema and zero crossings differ by one at most
+    surveys: NDArray[np.void]  # (chunk,)
+    progress: NDArray[np.void]  # (1,)
+
+
+class Scratch(NamedTuple):
+    """What each thread keeps to itself. Two rows are one for each envelope."""
+
+    steps: NDArray[np.float64]  # (channel, time within eight samples)
+    factors: NDArray[np.float64]  # (2, knot * FACTORS)
+    bends: NDArray[np.float64]  # (2, knot * LANES)
+    places: NDArray[np.int64]  # (2, knot * 2): where its value is read, and its jump is added
+    pieces: NDArray[np.int64]  # (2, block): the piece of the spline in which a block starts
+    starts: NDArray[np.float64]  # (tile, block, 4, lane): the sum's polynomial at a block's start
+    gap_jumps: NDArray[np.float64]  # (time, lane)
+    squares: NDArray[np.float64]  # (time,)
+    amplitude: NDArray[np.float64]  # (time,)
+
+
+def _ceil_div(number: int, divisor: int) -> int:
+    return -(-number // divisor)
+
+
+def _zeros(*shape: int) -> NDArray[np.float64]:
+    return aligned_zeros(prod(shape)).reshape(shape)
+
+
+def workspace(
+    n_times: int, directions: NDArray[np.float64], alpha: float, flat: float
+) -> Workspace:
+    n_directions, n_channels = directions.shape
+    n_tiles, n_groups = _ceil_div(n_channels, LANES), _ceil_div(n_directions, LANES)
+    n_words = _ceil_div(n_times, WORD)
+    n_chunks = 1 if n_times <= LONGEST_CHUNK else 2 * _ceil_div(n_times, 2 * LONGEST_CHUNK)
+    chunk_size = _ceil_div(n_words, n_chunks) * WORD
+    padded = np.zeros((n_groups * LANES, n_channels))
+    padded[:n_directions] = directions
+    packed = padded.reshape(n_groups, LANES, n_channels).transpose(0, 2, 1).copy()
+    return Workspace(
+        n_channels,
+        n_times,
+        chunk_size,
+        alpha,
+        flat,
+        signal=_zeros(n_tiles, n_words * WORD + 1, LANES),
+        mean=_zeros(n_tiles, n_words * WORD + 1, LANES),
+        base_directions=packed,
+        directions=packed.copy(),
+        matrices=_zeros(2, n_tiles, n_tiles * LANES if alpha else 0, LANES),
+        alignment=np.zeros(n_groups * LANES),
+        # An odd length keeps the rows from competing for the same cache lines.
+        signs=np.empty((n_groups * LANES, (n_words | 1) * SIGN_BYTES), np.uint8),
+        knots=np.empty((n_directions, n_times + 2 * END_SLOTS), np.int32),
+        layouts=np.zeros((n_directions, LAYOUT_SIZE), np.int32),
+        balanced=np.zeros(n_directions, np.bool_),
+        surveys=np.zeros(_ceil_div(n_times, chunk_size), SURVEY),
+        progress=np.zeros(1, PROGRESS),
+    )
+
+
+def scratch(work: Workspace) -> Scratch:
+    n_tiles, n_blocks = len(work.signal), work.chunk_size // BLOCK
+    n_knots = work.chunk_size // 2 + 2 * (MARGIN + END_SLOTS)
+    return Scratch(
+        steps=_zeros(n_tiles * LANES * LANES),
+        factors=np.empty((2, n_knots * FACTORS)),
+        bends=_zeros(2, n_knots * LANES),
+        places=np.empty((2, n_knots * 2), np.int64),
+        pieces=np.empty((2, n_blocks + 2), np.int64),
+        starts=_zeros(n_tiles * n_blocks * 4 * LANES),
+        gap_jumps=_zeros((work.chunk_size + 1) * LANES),
+        squares=_zeros(work.chunk_size),
+        amplitude=_zeros(work.chunk_size),
+    )

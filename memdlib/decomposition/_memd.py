@@ -1,0 +1,164 @@
+"""Multivariate EMD, with its noise-assisted and adaptive-projection modes."""
+
+import os
+from math import prod
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from memdlib._checks import FloatArray, check_integer, check_number
+
+from ._assembly import assemble_trials, warn_if_capped
+from ._directions import MAX_CHANNELS, direction_kind, direction_vectors
+from ._input import Input, Seed, check_max_imfs, inspect_input, resolve_seed
+from ._jobs import Monitor, check_n_jobs, count_workers, running
+from ._kernels.rule import Rule
+from ._kernels.workspace import LONGEST_CHUNK
+from ._memory import check_memory, expected_imfs
+from ._result import Decomposition
+from ._sifting import Mode, adapt, normalise, sift_channels, sift_rows
+from ._stop import StopRule, resolve_stop
+
+_MAX_ALPHA = 100  # the directions have all but collapsed into one long before
+
+
+def memd(
+    x: ArrayLike,
+    *,
+    alpha: float = 0.0,
+    n_noise: int = 0,
+    noise_snr_db: float = 20.0,
+    seed: Seed = None,
+    n_directions: int | None = None,
+    directions: str | ArrayLike = "auto",
+    max_imfs: int | None = None,
+    stop: str | StopRule = "rilling",
+    max_sifts: int = 1000,
+    picks: Any = None,
+    n_jobs: int | None = None,
+    progress: bool = False,
+) -> Decomposition:
+    """Multivariate empirical mode decomposition (Rehman and Mandic 2010).
+
+    Parameters
+    ----------
+    x : array, shape (n_channels, n_times) or (n_trials, n_channels, n_times)
+        Or an MNE Raw, Epochs or Evoked. Up to 512 channels, in any one unit.
+    alpha : float
+        How far the directions move towards the first principal component before each sift
+        (APIT-MEMD, Hemakom et al. 2016). 0 is plain MEMD; up to 1 is usual.
+    n_noise : int
+        White-noise channels to sift beside the signal (NA-MEMD, Rehman and Mandic 2011).
+    noise_snr_db : float
+        How far the power of each noise channel is below the trial's mean channel variance.
+    seed : int, one int for each trial, or None
+        One number gives every trial the same noise, so a trial's IMFs do not depend on the batch.
+        None draws a seed and records it in the result's `settings`.
+    n_directions : int or None
+        By default 64, or twice the number of channels and noise channels if that is more.
+    directions : "auto", "hammersley", "balanced", or array, shape (n_directions, n_channels)
+        "auto" is Hammersley up to 16 channels, noise included, and balanced above.
+    max_imfs : int or None
+        End after this many IMFs, leaving the slower ones in the residue.
+    stop : "rilling", "s_number", "fixed", or a `Rilling`, `SNumber` or `FixedCount`
+        When an IMF has been sifted enough.
+    max_sifts : int
+        An IMF that reaches this is kept as it is, with a `SiftWarning`.
+    picks : channel names, types or indices, as in MNE
+        The channels of an MNE object; by default its good data channels.
+    n_jobs : int or None
+        Threads, over trials or within one long recording; -1 is every core. None follows
+        ``joblib.parallel_config``, and is 1 without one. It never changes the result.
+    progress : bool
+        Show a progress bar.
+    """
+    source = inspect_input(x, picks)
+    *batch, n_channels, n_times = _check_shape(source)
+    check_n_jobs(n_jobs)
+    n_noise = check_integer("n_noise", n_noise, low=0, high=MAX_CHANNELS)
+    n_sifted = n_channels + n_noise
+    vectors = direction_vectors(n_sifted, n_directions=n_directions, directions=directions)
+    named = isinstance(directions, str)
+    rule, stop_settings = resolve_stop(stop, max_sifts, n_sifted)
+    used_seed, seeds = resolve_seed(seed, tuple(batch))
+    settings = {
+        "method": "memd",
+        "alpha": _check_alpha(alpha),
+        "n_noise": n_noise,
+        "noise_snr_db": check_number("noise_snr_db", noise_snr_db, low=-200, high=200),
+        "seed": used_seed if n_noise else None,
+        "n_directions": len(vectors),
+        "directions": direction_kind(str(directions), n_sifted) if named else vectors.tolist(),
+        "max_imfs": check_max_imfs(max_imfs),
+        **stop_settings,
+    }
+
+    n_imfs = expected_imfs(n_times, max_imfs)
+    signal_bytes = 8 * prod(batch) * n_sifted * n_times
+    workspace_bytes = n_times * (32 * (n_sifted + 8) + 5 * len(vectors))
+    check_memory(signal_bytes * (n_imfs + 1), signal_bytes + workspace_bytes)
+    signal = source.read()
+    trials = signal.reshape(-1, n_channels, n_times)
+    n_threads = 1
+    if len(trials) == 1 and n_times > LONGEST_CHUNK:
+        n_threads = min(count_workers(n_jobs), os.cpu_count() or 1)
+    jobs = [
+        (trial, trial_seed, vectors, rule, settings, n_threads)
+        for trial, trial_seed in zip(trials, seeds, strict=True)
+    ]
+    job_size = len(vectors) * n_times * (n_sifted + 8) // 8
+    with running(
+        _trial_modes, jobs, n_jobs=n_jobs, job_size=job_size, n_imfs=n_imfs, progress=progress
+    ) as results:
+        modes = list(results)
+    return warn_if_capped(assemble_trials(signal, modes, settings, source.recording))
+
+
+def adapt_directions(directions: ArrayLike, x: ArrayLike, *, alpha: float) -> FloatArray:
+    """Return `directions` as APIT-MEMD moves them for one sift of `x` (n_channels, n_times)."""
+    signal = inspect_input(x, None).read()
+    if signal.ndim != 2:
+        raise ValueError(f"x must have shape (n_channels, n_times); got {signal.shape}.")
+    return adapt(direction_vectors(len(signal), directions=directions), signal, _check_alpha(alpha))
+
+
+def _check_alpha(alpha: float) -> float:
+    return check_number("alpha", alpha, low=0, high=_MAX_ALPHA)
+
+
+def _check_shape(source: Input) -> tuple[int, ...]:
+    if len(source.shape) not in (2, 3):
+        raise ValueError(
+            "x must have shape (n_channels, n_times) or (n_trials, n_channels, n_times); "
+            f"got {source.shape}. For a single series use emd, or pass x[None]."
+        )
+    if source.shape[-2] > MAX_CHANNELS:
+        raise ValueError(
+            f"x has {source.shape[-2]} channels (shape {source.shape}), and memd takes up to "
+            f"{MAX_CHANNELS}. If it is transposed, make time the last axis; else pick fewer."
+        )
+    return source.shape
+
+
+def _trial_modes(
+    monitor: Monitor,
+    trial: FloatArray,
+    seed: int,
+    vectors: FloatArray,
+    rule: Rule,
+    settings: dict[str, Any],
+    n_threads: int,
+) -> list[Mode]:
+    if settings["n_noise"]:
+        scaled, exponent = normalise(trial, axis=None)
+        spread = np.sqrt((scaled - scaled[:, :1]).var(axis=1).mean())  # exactly 0 if constant
+        level = np.ldexp(spread, exponent) * 10 ** (-settings["noise_snr_db"] / 20)
+        noise = np.random.default_rng(seed).standard_normal((settings["n_noise"], trial.shape[1]))
+        trial = np.concatenate([trial, level * noise])
+    max_imfs = settings["max_imfs"]
+    if len(trial) == 1:
+        return list(sift_rows(monitor, trial, rule, max_imfs))
+    return list(
+        sift_channels(monitor, trial, vectors, settings["alpha"], rule, max_imfs, n_threads)
+    )

@@ -1,0 +1,41 @@
+"""Refusing work that cannot fit in memory."""
+
+from math import log2
+from pathlib import Path
+
+_TOO_SMALL_TO_CHECK = 2**27
+_CGROUPS = Path("/sys/fs/cgroup")
+
+
+def expected_imfs(n_times: int, max_imfs: int | None) -> int:
+    """Each IMF is about half as fast as the one before."""
+    usual = int(log2(n_times)) + 2
+    return usual if max_imfs is None else min(usual, max_imfs)
+
+
+def check_memory(result_bytes: int, working_bytes: int) -> None:
+    needed = result_bytes + working_bytes
+    if needed > _TOO_SMALL_TO_CHECK and needed > (available := available_memory()):
+        raise ValueError(
+            f"This decomposition needs about {needed / 1e9:,.1f} GB of memory "
+            f"({result_bytes / 1e9:,.1f} GB for the result), and {available / 1e9:,.1f} GB is "
+            "available. Set max_imfs, pick fewer channels, resample, or decompose fewer trials or "
+            "a shorter span at a time."
+        )
+
+
+def available_memory() -> int:
+    import psutil
+
+    return min([int(psutil.virtual_memory().available), *_cgroup_limits()])
+
+
+def _cgroup_limits() -> list[int]:
+    """Containers and cluster jobs are killed at these limits, whatever the machine has free."""
+    try:
+        own = Path("/proc/self/cgroup").read_text(encoding="utf-8").strip().rpartition(":/")[2]
+        files = [_CGROUPS / group / "memory.max" for group in (Path(own), *Path(own).parents)]
+        limits = [file.read_text(encoding="utf-8").strip() for file in files if file.exists()]
+    except OSError:
+        return []
+    return [int(limit) for limit in limits if limit.isdigit()]

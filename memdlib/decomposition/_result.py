@@ -1,0 +1,146 @@
+"""The result of a decomposition, and its file format."""
+
+import json
+import os
+import zipfile
+import zlib
+from collections.abc import Iterable
+from dataclasses import dataclass
+from numbers import Integral
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from memdlib._checks import FloatArray, check_integer
+from memdlib._files import replacing
+
+from ._mne import Recording
+
+_FORMAT = "memdlib-decomposition"
+_FORMAT_VERSION = 1
+_ARRAYS = ("imfs", "residue", "n_imfs", "n_sifts", "converged")
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Decomposition:
+    """Intrinsic mode functions (IMFs), fastest first. With the residue they sum to the input.
+
+    Attributes
+    ----------
+    imfs : array, shape (..., n_imfs, n_channels, n_times), or (n_imfs, n_times) for one series
+        A trial or series with fewer IMFs than the others is padded with zeros.
+    residue : array, the shape of the input
+    noise_imfs : array, shape (..., n_imfs, n_noise, n_times), or None without noise channels
+    n_imfs : int, or an array with the count of each trial (`memd`) or series (the others)
+    n_sifts, converged : arrays, shape (..., n_imfs) from `memd`, else that of `imfs` without time
+        How often each IMF was sifted, and whether its stop rule held within `max_sifts`. For an
+        ensemble: the most sifts of any realisation, and whether all converged.
+    settings : dict
+        The method and its options, with the seed that was used.
+    """
+
+    imfs: FloatArray
+    residue: FloatArray
+    noise_imfs: FloatArray | None
+    n_imfs: Any
+    n_sifts: NDArray[np.int64]
+    converged: NDArray[np.bool_]
+    settings: dict[str, Any]
+    _recording: Recording | None = None
+
+    @property
+    def ch_names(self) -> list[str] | None:
+        """The channel names, if the input was an MNE object."""
+        return list(self._recording.ch_names) if self._recording else None
+
+    @property
+    def sfreq(self) -> float | None:
+        """The sampling rate in Hz, if the input was an MNE object."""
+        return self._recording.sfreq if self._recording else None
+
+    def __repr__(self) -> str:
+        return f"<Decomposition by {self.settings['method']}: imfs of shape {self.imfs.shape}>"
+
+    def reconstruct(
+        self, imfs: int | Iterable[int] | slice | None = None, *, residue: bool = False
+    ) -> FloatArray:
+        """Return the sum of the given IMFs (counted from 0; by default all), shaped as the input."""
+        by_imf = np.moveaxis(self.imfs, max(self.imfs.ndim - 3, 0), 0)
+        count = len(by_imf)
+        chosen: Any = [imfs] if isinstance(imfs, Integral) else imfs
+        if imfs is None or isinstance(imfs, slice):
+            chosen = range(count)[imfs or slice(None)]
+        if not isinstance(chosen, Iterable):
+            raise TypeError(f"imfs must be an index, a list of them or a slice; got {imfs!r}.")
+        total = self.residue.copy() if residue else np.zeros_like(self.residue)
+        for index in chosen:
+            total += by_imf[check_integer("imfs", index, low=-count, high=count - 1)]
+        return total
+
+    def to_mne(
+        self, imfs: int | Iterable[int] | slice | None = None, *, residue: bool = False
+    ) -> Any:
+        """Return `reconstruct` as the kind of MNE object that was decomposed."""
+        if self._recording is None:
+            raise ValueError(
+                "to_mne needs a decomposition of an MNE Raw, Epochs or Evoked; this one is of an "
+                "array. Use reconstruct instead."
+            )
+        return self._recording.rebuild(self.reconstruct(imfs, residue=residue))
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write a NumPy .npz file to exactly `path`. A failed write leaves an older file whole."""
+        header = {
+            "format": _FORMAT,
+            "version": _FORMAT_VERSION,
+            "settings": self.settings,
+            "recording": self._recording.stored() if self._recording else None,
+        }
+        arrays = {name: getattr(self, name) for name in _ARRAYS}
+        if self.noise_imfs is not None:
+            arrays["noise_imfs"] = self.noise_imfs
+        with replacing(path) as scratch, scratch.open("wb") as file:
+            np.savez(file, header=json.dumps(header, allow_nan=False), **arrays)
+
+
+def load(path: str | os.PathLike[str]) -> Decomposition:
+    """Read a decomposition written by `Decomposition.save`. Pickles are never loaded."""
+    with Path(path).open("rb") as file:
+        try:
+            with np.lib.npyio.NpzFile(file, allow_pickle=False) as stored:
+                header = json.loads(stored["header"].item())
+                if header["format"] != _FORMAT:
+                    raise KeyError("format")
+                if header["version"] <= _FORMAT_VERSION:
+                    return _from_stored(header, stored)
+        except (
+            AttributeError,
+            EOFError,
+            KeyError,
+            NotImplementedError,
+            TypeError,
+            ValueError,
+            zipfile.BadZipFile,
+            zlib.error,
+        ) as error:
+            raise ValueError(
+                f"{path} is not a decomposition saved by memdlib, or it is damaged."
+            ) from error
+    raise ValueError(
+        f"{path} has format version {header['version']}, and this memdlib reads versions up to "
+        f"{_FORMAT_VERSION}. Upgrade memdlib."
+    )
+
+
+def _from_stored(header: dict[str, Any], stored: Any) -> Decomposition:
+    arrays = {name: stored[name] for name in _ARRAYS}
+    if arrays["n_imfs"].ndim == 0:
+        arrays["n_imfs"] = int(arrays["n_imfs"])
+    return Decomposition(
+        **arrays,
+        noise_imfs=stored.get("noise_imfs"),
+        settings=header["settings"],
+        _recording=Recording(**header["recording"]) if header["recording"] else None,
+    )
