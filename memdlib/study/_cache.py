@@ -5,60 +5,56 @@ import inspect
 import json
 import os
 import re
-import warnings
 from collections.abc import Callable
 from contextlib import suppress
-from numbers import Integral
+from dataclasses import is_dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ParamSpec
+from typing import Any, ParamSpec
 
 import numpy as np
 import platformdirs
 
-import memdlib
-from memdlib._files import replacing
+from memdlib import decomposition
+from memdlib.decomposition import Decomposition, ceemdan, eemd, emd, load, memd
+from memdlib.decomposition._assembly import warn_if_capped
 
-if TYPE_CHECKING:
-    from memdlib import Decomposition
-
-_METHODS = ("emd", "eemd", "ceemdan", "memd")
+_METHODS: tuple[object, ...] = (emd, eemd, ceemdan, memd)
+_NOT_SETTINGS = ("n_jobs", "progress")
 # An entry, or the scratch file of one whose writer was killed.
-_OWN_FILE = re.compile(r"(\.[0-9a-f]+\.)*[0-9a-f]{64}\.npz")
+_OWN_FILE = re.compile(r"(\.[0-9a-f]+\.)?[0-9a-f]{64}\.npz")
 
 Arguments = ParamSpec("Arguments")
 
 
 def cached(
-    method: Callable[Arguments, "Decomposition"],
+    method: Callable[Arguments, Decomposition],
     /,
     *args: Arguments.args,
     **options: Arguments.kwargs,
-) -> "Decomposition":
+) -> Decomposition:
     """`method(x, **options)`, read from disk if it has been computed before.
 
-    `method` is `memdlib.emd`, `eemd`, `ceemdan` or `memd`. An entry is found by the samples, every
-    setting but `n_jobs`, and the version of the algorithm. A random method without a seed, and an
-    MNE object in place of an array, are computed every time.
+    `method` is `memdlib.emd`, `eemd`, `ceemdan` or `memd`. An entry is found by the samples, the
+    settings (not `n_jobs` or `progress`) and the version of the algorithm. A random method without
+    a seed, and an `x` that is not a NumPy array, are computed every time.
     """
-    if not any(method is getattr(memdlib, name) for name in _METHODS):
-        raise TypeError(f"method must be memdlib's {', '.join(_METHODS)}; got {method!r}.")
+    if method not in _METHODS:
+        raise TypeError(f"method must be memdlib.emd, eemd, ceemdan or memd; got {method!r}.")
     key = _key(method, args, options)
     if key is None:
         return method(*args, **options)
     entry = cache_folder() / f"{key}.npz"
     try:
-        decomposition = memdlib.load(entry)
-    except Exception:  # Absent or damaged; zip, zlib and numpy each report damage differently.
-        decomposition = None
-    if decomposition is not None:
-        _warn_again(decomposition)
-        return decomposition
-    decomposition = method(*args, **options)
+        stored = load(entry)
+    except Exception:  # Absent or damaged, and damage can fail in any part of zip or numpy.
+        stored = None
+    if stored is not None:
+        return warn_if_capped(stored)
+    computed = method(*args, **options)
     with suppress(OSError):  # A full or read-only disk costs time, not the result.
         entry.parent.mkdir(parents=True, exist_ok=True)
-        with replacing(entry) as scratch:
-            decomposition.save(scratch)
-    return decomposition
+        computed.save(entry)  # Atomic, so another run never reads half of it.
+    return computed
 
 
 def cache_folder() -> Path:
@@ -71,11 +67,6 @@ def cache_files() -> list[Path]:
     return [path for path in cache_folder().glob("*.npz") if _OWN_FILE.fullmatch(path.name)]
 
 
-def _warn_again(decomposition: "Decomposition") -> None:
-    if not np.all(decomposition.converged):
-        warnings.warn("The sift cap was reached.", memdlib.SiftWarning, stacklevel=3)
-
-
 def _key(method: Callable[..., object], args: tuple, options: dict[str, Any]) -> str | None:
     """The digest of a call, or None for one that must go to the method, which may refuse it."""
     try:
@@ -83,22 +74,27 @@ def _key(method: Callable[..., object], args: tuple, options: dict[str, Any]) ->
     except TypeError:
         return None
     call.apply_defaults()
-    settings = dict(call.arguments)
-    x = settings.pop(next(iter(settings)))
-    settings.pop("n_jobs", None)
-    is_random = "seed" in settings and settings.get("n_noise") != 0
-    if is_random and not isinstance(settings["seed"], Integral):
-        return None
+    settings = {name: value for name, value in call.arguments.items() if name not in _NOT_SETTINGS}
+    x = settings.pop("x")
     if type(x) not in (np.ndarray, np.memmap) or x.dtype.kind not in "iuf":
         return None
-    version = memdlib.decomposition.ALGORITHM_VERSION
     try:
-        description = json.dumps(
-            [method.__name__, version, x.shape, x.dtype.str, settings],
-            default=lambda value: value.tolist(),
-        )
-    except AttributeError:
+        settings = json.loads(json.dumps(settings, default=_plain))
+    except TypeError:
         return None
-    digest = hashlib.sha256(description.encode("utf-8"))
+    if "seed" in settings and settings["seed"] is None and settings.get("n_noise") != 0:
+        return None
+    identity = [method.__name__, decomposition.ALGORITHM_VERSION, x.shape, x.dtype.str, settings]
+    digest = hashlib.sha256(json.dumps(identity).encode("utf-8"))
     digest.update(np.ascontiguousarray(x).data)
     return digest.hexdigest()
+
+
+def _plain(setting: object) -> object:
+    if isinstance(setting, np.ndarray | np.number):
+        return setting.tolist()
+    if isinstance(setting, range):
+        return list(setting)
+    if is_dataclass(setting):  # A stop rule.
+        return {type(setting).__name__: vars(setting)}
+    raise TypeError

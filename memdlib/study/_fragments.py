@@ -23,6 +23,7 @@ def templates() -> Environment:
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}  # Keeps key order.
     environment.globals.update(KIND_LABELS=KIND_LABELS, VERDICTS=VERDICTS)
     environment.filters.update(
+        repr=repr,
         label_kinds=label_kinds,
         label_sources=label_sources,
         substitutes=substitutes,

@@ -64,6 +64,7 @@ class _Client(PapermillNotebookClient):
             iopub_timeout=120,  # Large figures arrive slowly on a busy machine.
             store_widget_state=False,
             record_timing=False,
+            coalesce_streams=True,
             log=_SILENT,
         )
         self.progress = progress

@@ -58,7 +58,7 @@ def _fold_code(sources: list[str]) -> Iterator[Markup]:
 
 
 def _render_outputs(outputs: list[NotebookNode], claim_numbers: Iterator[int]) -> Iterator[Markup]:
-    bundles = [*(output.get("data", {}) for output in outputs), {}]
+    bundles: list[Record] = [*(output.get("data", {}) for output in outputs), {}]
     for output, (bundle, following) in zip(outputs, pairwise(bundles), strict=True):
         if output["output_type"] == "stream":
             yield from _render_stream(output["name"], output["text"])

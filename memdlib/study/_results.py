@@ -64,8 +64,10 @@ def collect_results(run: "Run", notebook: "NotebookNode", seconds: float) -> Rec
     parameters = strict_json(defaults | run.settings)
     declared = [source for record in records_in(notebook, "data") for source in record["sources"]]
     claims = records_in(notebook, "claim")
-    # Data that a claim names belongs in the report's first lines even if it was never declared.
-    named = [source | {"credit": "", "files": []} for c in claims for source in c["sources"]]
+    # Every kind of data that a claim rests on belongs in the first lines, declared or not.
+    kinds = {source["kind"] for source in declared}
+    used = [source for claim in claims for source in claim["sources"]]
+    named = [source | {"credit": "", "files": []} for source in used if source["kind"] not in kinds]
     return _header("memdlib-results", run) | {
         "title": run.experiment.title,
         "seconds": round(seconds, 1),

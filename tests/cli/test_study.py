@@ -28,8 +28,8 @@ CELLS = [
     assert not fail, f"asked to fail in {Path.cwd()}"
     report = Report()
     recording = Path(os.environ["MEMDLIB_DATA"], "S001.edf")
-    real, simulated = Source("paper", "Real EEG", "Its authors", (recording,)), Source("simulated", label)
-    report.data(real, simulated)
+    real = Source("paper", "Real EEG", "Its authors", (recording,))
+    report.data(real, Source("simulated", label))
     print("read", recording)
     warnings.warn("a caveat")
     """,
@@ -50,8 +50,10 @@ CELLS = [
     """.replace("PREFIX", repr(sys.prefix)),
     """
     ours = Estimate.of_mean([71, 75, 79], unit="%")
-    for statement, limit, source in [("Beats chance", 50, real), ("Beats 99", 99, real), (label, 50, None)]:
-        report.claim(statement, published=label, ours=ours, rule=label, holds=ours.above(limit), source=source)
+    words = {"published": label, "ours": ours, "rule": label}
+    report.claim("Beats chance", holds=ours.above(50), source=real, **words)
+    report.claim("Beats 99", holds=ours.above(99), source=real, **words)
+    report.claim(label, holds=ours.above(50), **words)
     report.verdicts()
     """,
 ]
