@@ -50,7 +50,7 @@ def check_positive(name: str, value: object) -> float:
 
 
 def check_signal(name: str, value: ArrayLike) -> FloatArray:
-    """Return `value` as finite float64 values with a time axis. It may share memory with `value`."""
+    """Return `value` as finite float64 values with a time axis, copied only if need be."""
     if np.ma.is_masked(value):
         raise ValueError(f"{name} has masked samples. Fill them in or cut them out first.")
     try:

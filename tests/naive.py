@@ -39,6 +39,7 @@ def adapt(directions, x, alpha):
     if alpha == 0:
         return directions
     leading = np.linalg.eigh(np.cov(x))[1][:, -1]
+    leading *= np.sign(leading[np.argmax(np.abs(leading))])
     order = np.argsort(-directions @ leading, kind="stable")
     half = len(order) // 2
     moved = directions.copy()
@@ -91,3 +92,57 @@ def local_mean(x, directions):
             crossings = np.count_nonzero(np.diff(np.sign(p[p != 0])))
             excesses.append(abs(len(maxima) + len(minima) - crossings))
     return (np.mean(means, axis=0), np.mean(amplitudes, axis=0), excesses) if means else None
+
+
+def first_imf(x, directions, alpha=0.0, rilling=(0.075, 0.75, 0.075), s_number=None, fixed=None):
+    """The IMF and its number of sifts, or None if there is none."""
+    streak = 0
+    for n_sifts in count():
+        if n_sifts == fixed:
+            break
+        estimate = local_mean(x, adapt(directions, x, alpha))
+        if estimate is None:
+            return (x, n_sifts) if n_sifts else None
+        mean, amplitude, excesses = estimate
+        if s_number:
+            streak = streak + 1 if min(excesses) <= 1 else 0
+            if streak == s_number:
+                break
+        elif not fixed:
+            threshold, peak, fraction = rilling
+            ratio = np.linalg.norm(mean, axis=0) / amplitude
+            if np.mean(ratio > threshold) <= fraction and ratio.max() <= peak:
+                break
+        x = x - mean
+    return x, n_sifts
+
+
+def memd(x, directions, max_imfs=None, **options):
+    imfs, n_sifts, remainder = [], [], x
+    while len(imfs) != max_imfs and np.ptp(remainder, axis=1).max() > 1e-10 * np.ptp(x):
+        found = first_imf(remainder, directions, **options)
+        if found is None:
+            break
+        imfs.append(found[0])
+        n_sifts.append(found[1])
+        remainder = remainder - found[0]
+    return np.reshape(imfs, (-1, *x.shape)), n_sifts
+
+
+def emd(x, **options):
+    imfs, n_sifts = memd(x[None], np.ones((1, 1)), rilling=(0.05, 0.5, 0.05), **options)
+    return imfs[:, 0], n_sifts
+
+
+def eemd(x, noises, max_imfs):
+    return np.mean([emd(x + noise, max_imfs=max_imfs)[0] for noise in noises], axis=0)
+
+
+def ceemdan(x, noises, noise_std, max_imfs):
+    noise_imfs = np.array([emd(noise, max_imfs=max_imfs)[0] for noise in noises])
+    noise_imfs[:, 0] /= noise_imfs[:, 0].std(axis=1, keepdims=True)
+    remainders = [x]
+    for level in range(max_imfs):
+        copies = remainders[-1] + noise_std * remainders[-1].std() * noise_imfs[:, level]
+        remainders.append(np.mean([c - emd(c, max_imfs=1)[0][0] for c in copies], axis=0))
+    return -np.diff(remainders, axis=0)

@@ -16,7 +16,7 @@ _ONE_SIFT = Rule(FIXED_COUNT, max_sifts=1, repeats=1)  # enough to learn whether
 
 def _pooled(imf: FloatArray, realisations: Mode) -> Mode:
     n_sifts, converged = realisations.n_sifts, realisations.converged
-    return Mode(imf[None], n_sifts.max(keepdims=True), converged.all(keepdims=True))
+    return Mode(imf[None], n_sifts.max(keepdims=True), np.array([converged.all()]))
 
 
 def eemd_sums(

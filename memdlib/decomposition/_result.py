@@ -66,7 +66,7 @@ class Decomposition:
     def reconstruct(
         self, imfs: int | Iterable[int] | slice | None = None, *, residue: bool = False
     ) -> FloatArray:
-        """Return the sum of the given IMFs (counted from 0; by default all), shaped as the input."""
+        """Sum the given IMFs (counted from 0; by default all) into the shape of the input."""
         by_imf = np.moveaxis(self.imfs, max(self.imfs.ndim - 3, 0), 0)
         count = len(by_imf)
         chosen: Any = [imfs] if isinstance(imfs, Integral) else imfs

@@ -5,9 +5,11 @@ from pathlib import Path
 from typing import Any
 from zlib import crc32
 
-from numba import njit
+import numba
 
 Kernel = Callable[..., Any]
+
+njit: Any = numba.njit  # its annotations leave out some of its options
 
 # Fused multiply-add is the only liberty taken with arithmetic. Without numba's runtime (_nrt)
 # there are no reference counts for threads to fight over, and compiling is faster.

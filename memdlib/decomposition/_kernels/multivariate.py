@@ -7,8 +7,8 @@ the decisions in between.
 
 from .adaptation import adapt_directions
 from .compiler import entry, inner
-from .envelopes import sum_envelopes
 from .knots import COUNT
+from .local_mean import sum_envelopes
 from .projection import place_knots, project_chunk
 from .rule import FIXED_COUNT, RILLING, S_NUMBER, Rule
 from .simd import LANES, at, load, store

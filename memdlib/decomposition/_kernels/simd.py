@@ -1,7 +1,7 @@
 """A vector of eight doubles, and raw pointers, for numba.
 
 numba does not vectorise short inner loops well. LLVM's generic vector type does, and is split into
-whatever registers the processor has. `+`, `-` and `*` work on vectors, and on a vector and a float.
+whatever registers the processor has. Arithmetic works on two vectors, or a vector and a float.
 """
 
 import operator
@@ -10,15 +10,18 @@ from typing import Any, TypeAlias
 
 import numpy as np
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numba.extending import lower_builtin, models, register_model, type_callable
 from numpy.typing import NDArray
 
 LANES = 8
 
 Vector: TypeAlias = Any
 Pointer: TypeAlias = Any
+
+# Callers leave out an intrinsic's first argument, which numba's own annotations do not allow for.
+intrinsic: Callable[[Any], Callable[..., Any]] = extending.intrinsic
 
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 _INDEX = ir.IntType(32)
@@ -75,6 +78,7 @@ for _operation, _instruction in [
     (operator.add, "fadd"),
     (operator.sub, "fsub"),
     (operator.mul, "fmul"),
+    (operator.truediv, "fdiv"),
 ]:
     _define_operator(_operation, _instruction)
 
@@ -157,10 +161,14 @@ def odds(typing: Any, first: Any, second: Any) -> Any:
 
 
 @intrinsic
-def sqrt(typing: Any, vector: Any) -> Any:
-    return _vector(_vector), _lowering(
-        lambda builder, value: _call(builder, f"llvm.sqrt.v{LANES}f64", value)
-    )
+def rough_sqrt(typing: Any, vector: Any) -> Any:
+    """Square roots in single precision, which take a quarter of the time."""
+
+    def emit(builder: Any, value: Any) -> Any:
+        singles = builder.fptrunc(value, ir.VectorType(ir.FloatType(), LANES))
+        return builder.fpext(_call(builder, f"llvm.sqrt.v{LANES}f32", singles), _VECTOR)
+
+    return _vector(_vector), _lowering(emit)
 
 
 @intrinsic

@@ -23,7 +23,7 @@ from .knots import (
 )
 from .rule import FIXED_COUNT, RILLING, S_NUMBER, Rule
 from .simd import LANES, Pointer, at, count_bits, greater, lane_numbers, load, splat, store
-from .spline import BACKWARD, FACTORS, FORWARD, GAIN, PER_WIDTH, WIDTH, factorise
+from .spline import N_FACTORS, SPARE, factorise, factors_in
 
 NO_IMF = -1  # in place of a number of sifts
 
@@ -39,7 +39,7 @@ def buffers(n_times: int) -> Buffers:
     n_words = n_times // WORD + 2
     return Buffers(
         np.zeros((3, n_words * WORD)),
-        np.empty((FACTORS + 3, n_times // 2 + 2 * END_SLOTS)),
+        np.empty((N_FACTORS + 3, n_times // 2 + 2 * END_SLOTS + SPARE)),
         np.empty(LAYOUT_SIZE + n_times + 2 * END_SLOTS, np.int32),
         np.empty(n_words * SIGN_BYTES, np.uint8),
     )
@@ -52,39 +52,37 @@ def _draw_envelope(
     knots: Pointer,
     n_knots: int,
     layout: Pointer,
-    factors: Pointer,
+    memory: Pointer,
     envelope: Pointer,
 ) -> None:
+    factors = factors_in(memory, n_knots)
     factorise(knots, n_knots, factors)
-    values = at(factors, n_knots * FACTORS)
+    width, per_width, gain, forward, backward = factors
+    values = at(backward, n_knots + SPARE)
     slopes, bends = at(values, n_knots), at(values, 2 * n_knots)
     left, right = layout[LEFT_AXIS], layout[RIGHT_AXIS]
     values[0] = series[source_of(knots[0], left, right)]
     value = values[1] = series[source_of(knots[2], left, right)]
-    slope = slopes[0] = (value - values[0]) * factors[PER_WIDTH]
-    bend = 0.0
-    for i in range(1, n_knots - 1):
-        row = at(factors, i * FACTORS)
+    slope = slopes[0] = (value - values[0]) * per_width[0]
+    bend, last = 0.0, n_knots - 1
+    for i in range(1, last):
         next_value = values[i + 1] = series[source_of(knots[2 * i + 2], left, right)]
-        next_slope = slopes[i] = (next_value - value) * row[PER_WIDTH]
-        bend = bends[i] = (next_slope - slope) * row[GAIN] - row[FORWARD] * bend
+        next_slope = slopes[i] = (next_value - value) * per_width[i]
+        bend = bends[i] = -forward[i] * bend + (next_slope - slope) * gain[i]
         value, slope = next_value, next_slope
-    last = n_knots - 1
     for i in range(last - 2, 0, -1):
-        bend = bends[i] = bends[i] - factors[i * FACTORS + BACKWARD] * bend
+        bend = bends[i] = bends[i] - backward[i] * bend
     bends[0] = bends[last] = bend
     if n_knots > 3:
-        bends[0] -= (bends[2] - bend) * factors[FACTORS + PER_WIDTH] * factors[WIDTH]
-        row = at(factors, (last - 2) * FACTORS)
-        cubic = (bends[last - 1] - bends[last - 2]) * row[PER_WIDTH]
-        bends[last] = bends[last - 1] + cubic * row[FACTORS + WIDTH]
+        bends[0] -= (bends[2] - bend) * per_width[1] * width[0]
+        cubic = (bends[last - 1] - bends[last - 2]) * per_width[last - 2]
+        bends[last] = bends[last - 1] + cubic * width[last - 1]
 
     # A piece may write past its end: the next one overwrites that.
     for i in range(last):
-        row = at(factors, i * FACTORS)
-        cubic = (bends[i + 1] - bends[i]) * row[PER_WIDTH]
+        cubic = (bends[i + 1] - bends[i]) * per_width[i]
         quadratic = 3 * bends[i]
-        linear = slopes[i] - row[WIDTH] * (2 * bends[i] + bends[i + 1])
+        linear = slopes[i] - width[i] * (2 * bends[i] + bends[i + 1])
         value = values[i]
         time, stop = max(knots[2 * i], 0), min(knots[2 * i + 2] + 1, n_times)
         u = lane_numbers() + float(time - knots[2 * i])

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from .knots import END_SLOTS, LAYOUT_SIZE, SIGN_BYTES, WORD
 from .simd import LANES, aligned_zeros
-from .spline import FACTORS
+from .spline import N_FACTORS, SPARE
 
 BLOCK_BITS = 5
 BLOCK = 1 << BLOCK_BITS
@@ -72,13 +72,15 @@ class Scratch(NamedTuple):
     """What each thread keeps to itself. Two rows are one for each envelope."""
 
     steps: NDArray[np.float64]  # (channel, time within eight samples)
-    factors: NDArray[np.float64]  # (2, knot * FACTORS)
+    factors: NDArray[np.float64]  # (2, N_FACTORS * knot)
     bends: NDArray[np.float64]  # (2, knot * LANES)
-    places: NDArray[np.int64]  # (2, knot * 2): where its value is read, and its jump is added
-    pieces: NDArray[np.int64]  # (2, block): the piece of the spline in which a block starts
+    sources: NDArray[np.int32]  # (2, knot): the sample that gives its value
+    slots: NDArray[np.int32]  # (2, knot): its time in the chunk, clipped to just beyond it
+    pieces: NDArray[np.int32]  # (2, block): the piece of the spline in which a block starts
     starts: NDArray[np.float64]  # (tile, block, 4, lane): the sum's polynomial at a block's start
-    gap_jumps: NDArray[np.float64]  # (time, lane)
-    squares: NDArray[np.float64]  # (time,)
+    jumps: NDArray[np.float64]  # (tile, slot * LANES), of the sum
+    gap_jumps: NDArray[np.float64]  # (slot, lane)
+    squares: NDArray[np.float64]  # (time, lane): the squared gap, summed over tiles
     amplitude: NDArray[np.float64]  # (time,)
 
 
@@ -128,12 +130,14 @@ def scratch(work: Workspace) -> Scratch:
     n_knots = work.chunk_size // 2 + 2 * (MARGIN + END_SLOTS)
     return Scratch(
         steps=_zeros(n_tiles * LANES * LANES),
-        factors=np.empty((2, n_knots * FACTORS)),
+        factors=np.empty((2, N_FACTORS * (n_knots + SPARE))),
         bends=_zeros(2, n_knots * LANES),
-        places=np.empty((2, n_knots * 2), np.int64),
-        pieces=np.empty((2, n_blocks + 2), np.int64),
+        sources=np.empty((2, n_knots), np.int32),
+        slots=np.empty((2, n_knots), np.int32),
+        pieces=np.empty((2, n_blocks + 2), np.int32),
         starts=_zeros(n_tiles * n_blocks * 4 * LANES),
-        gap_jumps=_zeros((work.chunk_size + 1) * LANES),
-        squares=_zeros(work.chunk_size),
+        jumps=_zeros(n_tiles, (work.chunk_size + 2) * LANES),
+        gap_jumps=_zeros((work.chunk_size + 2) * LANES),
+        squares=_zeros(work.chunk_size * LANES),
         amplitude=_zeros(work.chunk_size),
     )
