@@ -1,0 +1,1 @@
+"""Benchmarks. Every public module has a `run` function that prints a table."""

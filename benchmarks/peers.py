@@ -1,0 +1,102 @@
+"""One thread, white noise, the same directions and stop rule as each peer.
+
+"IMFs" is the largest difference from ours, relative to the input's peak, in all but the two
+slowest IMFs, where implementations have their own special cases. It is checked where the
+algorithm is the same. PyEMD and PySDKit's EMD have no Rilling rule, and they and emd treat the
+ends differently, so they are timed at ten sifts for each of the same number of IMFs.
+"""
+
+import warnings
+from collections.abc import Callable, Iterator
+from functools import partial
+from importlib.metadata import version
+from typing import Any, NamedTuple
+
+import emd
+import modewise
+import numpy as np
+import PyEMD
+import pysdkit
+
+import memdlib
+
+from ._measure import best_time, duration, header, row, size, white_noise
+
+AGREEMENT = 1e-9
+N_IMFS = 5
+
+
+class Case(NamedTuple):
+    work: str
+    ours: Callable[[], memdlib.Decomposition]
+    peer: str
+    theirs: Callable[[], Any]
+    their_imfs: Callable[[Any], Any] | None = None  # given where the algorithm is the same
+
+
+def _modewise_imfs(result: Any) -> Any:
+    return np.asarray(result.modes)[::-1]
+
+
+def _pysdkit_imfs(result: Any) -> Any:
+    return result.transpose(0, 2, 1)
+
+
+def _memd_cases() -> Iterator[Case]:
+    for shape in [(13, 640), (16, 240), (4, 4096), (6, 10000)]:
+        x = white_noise(*shape)
+        work, ours = f"MEMD {size(shape)}", partial(memdlib.memd, x, n_jobs=1)
+        yield Case(work, ours, "modewise", partial(modewise.memd, x, 1.0), _modewise_imfs)
+        if shape == (13, 640):
+            theirs = partial(pysdkit.MEMD().fit_transform, x)
+            yield Case(work, ours, "PySDKit", theirs, _pysdkit_imfs)
+            theirs = partial(pysdkit.APITMEMD(alpha=0.3).fit_transform, x)
+            yield Case(f"APIT-{work}", partial(ours, alpha=0.3), "PySDKit", theirs, _pysdkit_imfs)
+
+
+def _emd_cases() -> Iterator[Case]:
+    for n_times in (250, 1280, 10000):
+        x = white_noise(1, n_times)
+        ours, theirs = partial(memdlib.emd, x, n_jobs=1), partial(modewise.emd, x, 1.0)
+        yield Case(f"EMD {n_times}", ours, "modewise", theirs, _modewise_imfs)
+        work, fixed = f"EMD {n_times}, 10 sifts", {"stop": "fixed", "max_imfs": N_IMFS}
+        ours = partial(ours, **fixed)
+        yield Case(work, ours, "modewise", partial(theirs, **fixed), _modewise_imfs)
+        yield Case(work, ours, "PyEMD", partial(PyEMD.EMD(FIXE=10).emd, x[0], max_imf=N_IMFS))
+        theirs = partial(pysdkit.EMD(FIXE=10).fit_transform, x[0], max_imfs=N_IMFS)
+        yield Case(work, ours, "PySDKit", theirs)
+        options = {"stop_method": "fixed", "max_iters": 10}
+        theirs = partial(emd.sift.sift, x[0], max_imfs=N_IMFS, imf_opts=options)
+        yield Case(work, ours, "emd", theirs)
+
+
+def _eemd_cases() -> Iterator[Case]:
+    x, work = white_noise(1280), "EEMD 1280, 100 copies, 10 sifts"
+    ours = partial(memdlib.eemd, x, seed=0, stop="fixed", max_imfs=N_IMFS, n_jobs=1)
+    yield Case(work, ours, "modewise", partial(modewise.eemd, x[None], 1.0, max_imfs=N_IMFS))
+    ensemble = PyEMD.EEMD(noise_width=0.2 * x.std() / np.ptp(x), parallel=False, FIXE=10)
+    yield Case(work, ours, "PyEMD", partial(ensemble.eemd, x, max_imf=N_IMFS))
+
+
+def _difference(ours: memdlib.Decomposition, theirs: Any) -> float:
+    binding = ours.imfs[:-2]
+    peak = np.abs(ours.reconstruct(residue=True)).max()
+    return np.abs(binding - theirs[: len(binding)]).max() / peak
+
+
+def run() -> None:
+    packages = ("numba", "modewise", "PySDKit", "EMD-signal", "emd")
+    print(", ".join(f"{name} {version(name)}" for name in packages), end="\n\n")
+    header("Work", "Peer", "Peer's time", "Ours", "Ratio", "IMFs")
+    for case in (*_memd_cases(), *_emd_cases(), *_eemd_cases()):
+        our_time, ours = best_time(case.ours, budget=1)
+        with warnings.catch_warnings(action="ignore"):
+            their_time, theirs = best_time(case.theirs, budget=1)
+        agreement = "not the same algorithm"
+        if case.their_imfs:
+            difference = _difference(ours, case.their_imfs(theirs))
+            if not difference <= AGREEMENT:
+                raise SystemExit(f"{case.work}: IMFs differ from {case.peer}'s by {difference:.0e}")
+            agreement = f"{difference:.0e}"
+        times = duration(their_time), duration(our_time)
+        row(case.work, case.peer, *times, f"{their_time / our_time:.1f}x", agreement)
