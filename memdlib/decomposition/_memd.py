@@ -16,6 +16,7 @@ from ._jobs import Monitor, check_n_jobs, count_workers, running
 from ._kernels.rule import Rule
 from ._kernels.workspace import LONGEST_CHUNK
 from ._memory import check_memory, expected_imfs
+from ._noise import white_noise
 from ._result import Decomposition
 from ._sifting import Mode, adapt, normalise, sift_channels, sift_rows
 from ._stop import StopRule, resolve_stop
@@ -53,7 +54,7 @@ def memd(
     noise_snr_db : float
         How far the power of each noise channel is below the trial's mean channel variance.
     seed : int, one int for each trial, or None
-        One number gives every trial the same noise, so a trial's IMFs do not depend on the batch.
+        Different trials get different noise from one seed, whatever else is in the batch.
         None draws a seed and records it in the result's `settings`.
     n_directions : int or None
         By default 64, or twice the number of channels and noise channels if that is more.
@@ -154,7 +155,7 @@ def _trial_modes(
         scaled, exponent = normalise(trial, axis=None)
         spread = np.sqrt((scaled - scaled[:, :1]).var(axis=1).mean())  # exactly 0 if constant
         level = np.ldexp(spread, exponent) * 10 ** (-settings["noise_snr_db"] / 20)
-        noise = np.random.default_rng(seed).standard_normal((settings["n_noise"], trial.shape[1]))
+        noise = white_noise(scaled, seed, settings["n_noise"])
         trial = np.concatenate([trial, level * noise])
     max_imfs = settings["max_imfs"]
     if len(trial) == 1:

@@ -8,6 +8,7 @@ from memdlib._checks import FloatArray
 
 from ._jobs import Monitor
 from ._kernels.rule import FIXED_COUNT, Rule
+from ._noise import white_noise
 from ._sifting import NO_IMF, Mode, most_imfs, noise_floor, normalise, peel_rows, sift_rows
 
 REALISATIONS_PER_JOB = 50  # even, so that no pair is split; results depend on it
@@ -33,7 +34,7 @@ def eemd_sums(
     scaled, exponent = normalise(series, axis=None)
     if np.ptp(scaled) == 0:
         return []
-    noise = np.random.default_rng([first, seed]).standard_normal(((count + 1) // 2, len(series)))
+    noise = white_noise(scaled, seed, (count + 1) // 2, stream=first)
     noise *= noise_std * scaled.std()
     copies = np.concatenate([scaled + noise, scaled - noise[: count // 2]])
     return [
@@ -64,7 +65,7 @@ def ceemdan_modes(
 ) -> list[Mode]:
     remainder, exponent = normalise(series, axis=None)
     floor = np.full(n_ensemble, noise_floor(remainder))
-    noise = np.random.default_rng(seed).standard_normal((n_ensemble, len(series)))
+    noise = white_noise(remainder, seed, n_ensemble)
     modes = []
     for level in range(most_imfs(len(series), max_imfs)):
         if peel_rows(monitor, remainder[None].copy(), floor, _ONE_SIFT).n_sifts[0] == NO_IMF:

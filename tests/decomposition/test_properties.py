@@ -124,6 +124,13 @@ def test_the_seed_alone_decides_the_noise(name):
     assert_array_equal(np.random.get_state()[1], state)  # noqa: NPY002
 
 
+def test_trials_and_channels_do_not_share_their_noise():
+    first_imfs = memdlib.memd(noise(2, 1, 2000), n_noise=1, seed=0).noise_imfs[:, 0, 0]
+    assert abs(np.corrcoef(first_imfs)[0, 1]) < 0.1
+    swamped = memdlib.eemd(noise(2, 2000), n_ensemble=1, noise_std=10, seed=0).imfs[0]
+    assert abs(np.corrcoef(swamped)[0, 1]) < 0.1
+
+
 def test_each_trial_can_have_its_own_seed():
     x = noise(2, 100)
     batch = memdlib.memd(np.stack([x, x]), n_noise=1, seed=[4, 5], max_imfs=2)

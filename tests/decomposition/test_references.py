@@ -6,6 +6,7 @@ from numpy.testing import assert_allclose
 
 import memdlib
 from memdlib.decomposition import adapt_directions, direction_vectors
+from memdlib.decomposition._noise import white_noise
 from tests import naive
 
 STOPS = [
@@ -104,7 +105,7 @@ def test_noise_channels_are_sifted_beside_the_signal_at_the_stated_level():
     result = memdlib.memd(
         x, n_noise=2, noise_snr_db=6, seed=5, alpha=0.3, n_directions=8, max_imfs=3
     )
-    added = noise(2, 200, seed=5) * np.sqrt(x.var(axis=1).mean() / 10**0.6)
+    added = white_noise(x, 5, 2) * np.sqrt(x.var(axis=1).mean() / 10**0.6)
     imfs, _ = naive.memd(np.vstack([x, added]), naive.hammersley(4, 8), max_imfs=3, alpha=0.3)
     assert_allclose(result.imfs, imfs[:, :2], atol=1e-9)
     assert_allclose(result.noise_imfs, imfs[:, 2:], atol=1e-9)
@@ -112,10 +113,7 @@ def test_noise_channels_are_sifted_beside_the_signal_at_the_stated_level():
 
 def test_eemd():
     x = noise(200)
-    pairs = [
-        np.random.default_rng([first, 3]).standard_normal((n, 200))
-        for first, n in [(0, 25), (50, 1)]
-    ]
+    pairs = [white_noise(x, 3, 25), white_noise(x, 3, 1, stream=50)]
     added = 0.4 * x.std() * np.vstack(pairs)
     result = memdlib.eemd(x, n_ensemble=52, noise_std=0.4, seed=3, max_imfs=2)
     assert_allclose(result.imfs, naive.eemd(x, np.vstack([added, -added]), 2), atol=1e-9)
@@ -129,7 +127,7 @@ def test_eemd_leaves_no_noise_in_the_residue():
 def test_ceemdan():
     x = noise(200)
     result = memdlib.ceemdan(x, n_ensemble=4, noise_std=0.3, seed=3, max_imfs=3)
-    assert_allclose(result.imfs, naive.ceemdan(x, noise(4, 200, seed=3), 0.3, 3), atol=1e-9)
+    assert_allclose(result.imfs, naive.ceemdan(x, white_noise(x, 3, 4), 0.3, 3), atol=1e-9)
 
 
 def test_one_channel_is_plain_emd():
