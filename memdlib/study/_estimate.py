@@ -87,7 +87,8 @@ class Estimate:
             return f"{self.value:.4g}{space}{self.unit}"
         width = self.high - self.low
         # Two digits of the width: more would be noise, fewer could hide which side an end is on.
-        digits = max(0, 1 - floor(log10(width))) if isfinite(width) else nan
+        fewest = 1 if abs(self.value) < 1000 else 0  # Papers give percentages to one decimal.
+        digits = max(fewest, 1 - floor(log10(width))) if isfinite(width) else nan
         style = f".{digits}f" if digits <= 6 else ".4g"
         bounded = isfinite(self.low) or isfinite(self.high)
         interval = f"[{self.low:{style}}, {self.high:{style}}]" if bounded else "(no interval)"

@@ -10,7 +10,7 @@ from memdlib.study._fragments import templates
 
 GENERATOR_TAG = '<meta name="generator" content="memdlib">'
 _FIGURE_CLASS = 'class="plotly-graph-div"'
-_PANEL_WIDTH, _WIDEST = 250, 880  # Pixels. On a phone, a figure scrolls rather than shrink further.
+_PANEL_WIDTH, _WIDEST = 165, 880  # Pixels. On a phone, a figure scrolls rather than shrink further.
 
 
 def render_page(title: str, blocks: Sequence[str]) -> str:

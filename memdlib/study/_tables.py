@@ -24,7 +24,7 @@ def check_table_name(name: str) -> str:
 
 
 def flatten(frame: "pd.DataFrame | pd.Series") -> Record:
-    """One header row and the values. The index is kept unless it is unnamed row numbers."""
+    """Each column's heading, by level, and the rows. Unnamed row numbers are left out."""
     import pandas as pd
 
     if isinstance(frame, pd.Series):
@@ -48,7 +48,8 @@ def flatten(frame: "pd.DataFrame | pd.Series") -> Record:
 def write_csv(path: Path, table: Record) -> None:
     """Write a table record, with a column that names any simulated or stand-in data."""
     heading, label = (["data"], [table["label"]]) if table["label"] else ([], [])
-    rows = [table["columns"] + heading, *(row + label for row in table["rows"])]
+    header = [" / ".join(levels) for levels in table["columns"]]
+    rows = [header + heading, *(row + label for row in table["rows"])]
     # Excel needs the byte-order mark to read UTF-8.
     with path.open("w", encoding="utf-8-sig", newline="") as file:
         writer = csv.writer(file, quoting=csv.QUOTE_NONNUMERIC)
@@ -62,9 +63,9 @@ def _inert(value: object) -> object:
     return value
 
 
-def _heading(label: object) -> str:
+def _heading(label: object) -> list[str]:
     parts = label if isinstance(label, tuple) else (label,)
-    return " / ".join(str(part) for part in parts if part is not None and part != "")
+    return [str(part) for part in parts if part is not None and part != ""]
 
 
 def _cell(value: object) -> Any:

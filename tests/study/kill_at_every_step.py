@@ -24,7 +24,7 @@ def publish(folder, age):
     table = {
         "record": "table",
         "name": age,
-        "columns": [age],
+        "columns": [[age]],
         "rows": [],
         "caption": "",
         "label": "",

@@ -102,7 +102,7 @@ def test_tables_keep_labels_gaps_and_infinities(report, shown):
     frame = pd.DataFrame({("m", 1): [np.nan, np.inf], ("m", 2): [pd.NA, 3]}, index=index)
     report.table(frame, "t", "")
     table = shown[-1][RECORD_MIME]
-    assert table["columns"] == ["subject", "", "m / 1", "m / 2"]
+    assert table["columns"] == [["subject"], [], ["m", "1"], ["m", "2"]]
     assert table["rows"] == [[1, "a", None, None], [2, "b", "inf", 3]]
 
 
