@@ -74,7 +74,7 @@ def plot_imfs(
         suffix = str(row + 1) if row else ""
         layout[f"yaxis{suffix}"] = {
             "domain": row_span(row, len(rows), gap=_TITLE_ROOM, height=height),
-            "nticks": 4,
+            "nticks": 5,
             "tickfont": {"size": 10},
         }
         heading = panel_title(title + (f" ({escape(unit)})" if unit else ""), suffix)

@@ -61,6 +61,7 @@ def test_sliders_redraw_in_jupyterlab_and_keep_the_zoom(run_in_jupyterlab, tmp_p
         return figure.evaluate("div => div._fullLayout.xaxis.range")
 
     wait_for_lines(2, 1)
+    assert not page.get_by_text("Jupyter news").count()
     area = figure.locator(".nsewdrag").first
     area.hover(position={"x": 200, "y": 30})
     page.mouse.down()
