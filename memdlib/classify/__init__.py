@@ -1,6 +1,7 @@
 """scikit-learn estimators, evaluation protocols and their statistics."""
 
 from memdlib.classify._csp import CSP
+from memdlib.classify._metrics import cohen_kappa, wolpaw_bits
 from memdlib.classify._protocols import IMFScores, score_csp, score_imf_choices
 from memdlib.classify._statistics import chance_limit, paired_test, split_interval
 
@@ -8,8 +9,10 @@ __all__ = [
     "CSP",
     "IMFScores",
     "chance_limit",
+    "cohen_kappa",
     "paired_test",
     "score_csp",
     "score_imf_choices",
     "split_interval",
+    "wolpaw_bits",
 ]
