@@ -1,0 +1,114 @@
+"""Kalunga, Chevallier and Barthelemy's SSVEP recordings: rest, or an LED at 13, 17 or 21 Hz."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from memdlib._checks import check_integer
+from memdlib.data._channels import match_channels
+from memdlib.data._dataset import Dataset, not_found, source_of, unreadable
+from memdlib.data._lookup import find_files
+from memdlib.data._trials import Trials, cut_trials, window_samples
+
+_N_SUBJECTS = 12
+_SFREQ = 256.0
+_CLASSES = {1: "rest", 2: "13 Hz", 3: "21 Hz", 4: "17 Hz"}
+
+
+def _find_runs() -> dict[int, list[tuple[Path, ...]]]:
+    """Each subject's runs: a recording that holds its events, or a recording and an event file."""
+    found = find_files(r"subject\d\d((_run\d)?_raw|-eve)\.fif")
+    runs: dict[int, list[tuple[Path, ...]]] = {}
+    for subject in range(1, _N_SUBJECTS + 1):
+        stem = f"subject{subject:02}"
+        pair = f"{stem}_raw.fif", f"{stem}-eve.fif"
+        if numbered := sorted(name for name in found if name.startswith(f"{stem}_run")):
+            runs[subject] = [(found[name],) for name in numbered]
+        elif all(name in found for name in pair):
+            runs[subject] = [tuple(found[name] for name in pair)]
+    return runs
+
+
+def _find_subjects() -> list[int]:
+    return list(_find_runs())
+
+
+SSVEP_LED = Dataset(
+    title="SSVEP to LEDs at 13, 17 and 21 Hz",
+    credit="Kalunga, Chevallier and Barthelemy 2016. CC0",
+    how_to_get="Download the runs (subject03_run1_raw.fif and so on) from "
+    "https://zenodo.org/record/2392979.",
+    find_subjects=_find_subjects,
+)
+
+
+def load_ssvep_led(
+    subject: int, *, picks: Sequence[str] | None = None, tmin: float = 0.0, tmax: float = 5.0
+) -> Trials:
+    """Load one subject's trials at 256 Hz, labelled "rest", "13 Hz", "17 Hz" or "21 Hz".
+
+    Every run that is found is read. The data keep the files' own scale, which is not volts.
+
+    Parameters
+    ----------
+    subject
+        1 to 12.
+    picks
+        Channel names, in the order wanted; None for Oz, O1, O2, PO3, POz, PO7, PO8 and PO4.
+    tmin, tmax
+        The window in seconds after the cue, without `tmax` itself. A trial lasts from 0 to 5 s.
+    """
+    subject = check_integer("subject", subject, low=1, high=_N_SUBJECTS)
+    window = window_samples(tmin, tmax, _SFREQ)
+    files = _find_runs().get(subject)
+    if files is None:
+        raise not_found(SSVEP_LED, [f"subject{subject:02}_run1_raw.fif"])
+    first = _load_run(files[0], picks, window)
+    runs = [first, *(_load_run(run, first.ch_names, window) for run in files[1:])]
+    return replace(
+        first,
+        data=np.concatenate([run.data for run in runs]),
+        labels=np.concatenate([run.labels for run in runs]),
+        source=source_of(SSVEP_LED, [path for run in files for path in run]),
+        subject=subject,
+        n_dropped=sum(run.n_dropped for run in runs),
+    )
+
+
+def _load_run(
+    files: tuple[Path, ...], picks: Sequence[str] | None, window: NDArray[np.intp]
+) -> Trials:
+    import mne
+
+    path = files[0]
+    try:
+        with mne.use_log_level("error"):
+            raw = mne.io.read_raw_fif(path, preload=True)
+            if raw.info["sfreq"] != _SFREQ:
+                raise ValueError(f"sampled at {raw.info['sfreq']:g} Hz, not {_SFREQ:g}")
+            path = files[-1]
+            in_own_file = len(files) > 1
+            events = (
+                mne.read_events(path) if in_own_file else mne.find_events(raw, shortest_event=1)
+            )
+            raw.pick("eeg")
+        events = events[np.isin(events[:, 2], list(_CLASSES))]
+        if len(events) == 0:
+            raise ValueError("it has no events with the codes 1 to 4")
+    except Exception as error:  # MNE raises many kinds
+        raise unreadable(SSVEP_LED, path, repr(error)) from error
+
+    channels = match_channels(raw.ch_names, picks)
+    data, fits = cut_trials(raw.get_data()[channels], events[:, 0] - raw.first_samp, window)
+    return Trials(
+        data=data,
+        labels=np.array([_CLASSES[code] for code in events[fits, 2]]),
+        sfreq=_SFREQ,
+        ch_names=tuple(raw.ch_names[i] for i in channels),
+        tmin=float(window[0] / _SFREQ),
+        source=source_of(SSVEP_LED, files),
+        n_dropped=int(np.sum(~fits)),
+    )
