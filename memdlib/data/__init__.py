@@ -4,6 +4,7 @@ from memdlib.data._bci_iv_1 import load_bci_iv_1
 from memdlib.data._catalogue import DATASETS, SourceChoice, choose_source
 from memdlib.data._channels import match_channels
 from memdlib.data._dataset import Dataset
+from memdlib.data._hemakom_2016 import load_hemakom_2016
 from memdlib.data._physionet_mi import load_physionet_mi
 from memdlib.data._simulated_motor_imagery import simulate_motor_imagery
 from memdlib.data._source import Source
@@ -17,6 +18,7 @@ __all__ = [
     "Trials",
     "choose_source",
     "load_bci_iv_1",
+    "load_hemakom_2016",
     "load_physionet_mi",
     "match_channels",
     "simulate_motor_imagery",
