@@ -8,6 +8,7 @@ from memdlib.data._hemakom_2016 import load_hemakom_2016
 from memdlib.data._physionet_mi import load_physionet_mi
 from memdlib.data._simulated_motor_imagery import simulate_motor_imagery
 from memdlib.data._source import Source
+from memdlib.data._ssvep_led import load_ssvep_led
 from memdlib.data._trials import Trials
 
 __all__ = [
@@ -20,6 +21,7 @@ __all__ = [
     "load_bci_iv_1",
     "load_hemakom_2016",
     "load_physionet_mi",
+    "load_ssvep_led",
     "match_channels",
     "simulate_motor_imagery",
 ]
