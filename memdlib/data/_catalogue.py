@@ -7,13 +7,18 @@ from types import MappingProxyType
 from memdlib._checks import check_option
 from memdlib.data._bci_iv_1 import BCI_IV_1
 from memdlib.data._dataset import Dataset
+from memdlib.data._hemakom_2016 import HEMAKOM_2016
 from memdlib.data._lookup import where_we_looked
 from memdlib.data._physionet_mi import PHYSIONET_MI
 from memdlib.data._source import Kind, Source
 from memdlib.data._trials import Trials
 
 DATASETS: Mapping[str, Dataset] = MappingProxyType(
-    {"physionet-mi": PHYSIONET_MI, "bci-iv-1": BCI_IV_1}
+    {
+        "physionet-mi": PHYSIONET_MI,
+        "bci-iv-1": BCI_IV_1,
+        "hemakom-2016": HEMAKOM_2016,
+    }
 )
 
 
