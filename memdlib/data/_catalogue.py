@@ -11,6 +11,7 @@ from memdlib.data._hemakom_2016 import HEMAKOM_2016
 from memdlib.data._lookup import where_we_looked
 from memdlib.data._physionet_mi import PHYSIONET_MI
 from memdlib.data._source import Kind, Source
+from memdlib.data._ssvep_led import SSVEP_LED
 from memdlib.data._trials import Trials
 
 DATASETS: Mapping[str, Dataset] = MappingProxyType(
@@ -18,6 +19,7 @@ DATASETS: Mapping[str, Dataset] = MappingProxyType(
         "physionet-mi": PHYSIONET_MI,
         "bci-iv-1": BCI_IV_1,
         "hemakom-2016": HEMAKOM_2016,
+        "ssvep-led": SSVEP_LED,
     }
 )
 
