@@ -1,0 +1,80 @@
+"""The arguments of `read`, checked once and handed to each format's reader."""
+
+import codecs
+from collections.abc import Sequence
+from dataclasses import dataclass
+from math import isclose
+
+from memdlib._checks import check_number, check_option, check_positive
+from memdlib.data._reading._errors import ReadError
+
+VOLTS = {"V": 1.0, "mV": 1e-3, "uV": 1e-6, "nV": 1e-9}
+GAP_REMEDIES = ("interpolate", "longest", "join")
+
+
+@dataclass(frozen=True)
+class Options:
+    sfreq: float | None
+    picks: str | Sequence[str] | None
+    tmin: float | None
+    tmax: float | None
+    variable: str | None
+    stream: str | None
+    axes: str | None
+    time_column: str | None
+    unit: str | None
+    encoding: str | None
+    decimal: str | None
+    gaps: str | None
+
+    def __post_init__(self) -> None:
+        if self.sfreq is not None:
+            check_positive("sfreq", self.sfreq)
+        for name in ("tmin", "tmax"):
+            if getattr(self, name) is not None:
+                check_number(name, getattr(self, name))
+        for name in ("variable", "stream", "axes", "time_column", "encoding"):
+            if not isinstance(value := getattr(self, name), str | None):
+                raise TypeError(f"{name} must be a string; got {value!r}.")
+        for name, known in (("unit", VOLTS), ("decimal", (".", ",")), ("gaps", GAP_REMEDIES)):
+            if getattr(self, name) is not None:
+                check_option(name, getattr(self, name), known)
+        if self.axis_names and sorted(self.axis_names) not in (
+            ["channels", "times"],
+            ["epochs", "times"],
+            ["channels", "epochs", "times"],
+        ):
+            raise ValueError(
+                "axes must name the axes in the file's order, such as 'times,channels' or "
+                f"'epochs,channels,times'; got {self.axes!r}."
+            )
+        if self.encoding is not None:
+            try:
+                "".encode(codecs.lookup(self.encoding).name)
+            except LookupError:
+                raise ValueError(
+                    f"encoding must name a text encoding, such as 'cp1252'; got {self.encoding!r}."
+                ) from None
+
+    @property
+    def axis_names(self) -> list[str]:
+        return [name.strip() for name in self.axes.split(",")] if self.axes else []
+
+    def confirm_rate(self, stated: float) -> None:
+        """Refuse an `sfreq` that contradicts the rate that the file states."""
+        if self.sfreq is not None and not isclose(self.sfreq, stated, rel_tol=1e-4):
+            raise ReadError(
+                f"The file states a rate of {stated:g} Hz, but sfreq is {self.sfreq:g}. "
+                "Leave sfreq out: it does not resample."
+            )
+
+    def span(self, n_times: int, sfreq: float, first: float = 0.0) -> slice:
+        """Return the samples from `tmin` up to, but not including, `tmax`."""
+        start = 0 if self.tmin is None else round((self.tmin - first) * sfreq)
+        stop = n_times if self.tmax is None else min(n_times, round((self.tmax - first) * sfreq))
+        if not 0 <= start < stop:
+            raise ReadError(
+                f"tmin and tmax ({self.tmin} and {self.tmax}) must select a part of the "
+                f"recording, which runs from {first:g} to {first + n_times / sfreq:g} s."
+            )
+        return slice(start, stop)

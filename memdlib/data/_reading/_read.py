@@ -1,0 +1,105 @@
+"""`read`: choose the reader for a file, and tell the user what it did."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from memdlib.data._reading._errors import ReadError, listed
+from memdlib.data._reading._options import Options
+
+if TYPE_CHECKING:
+    import mne
+
+
+def read(
+    path: str | os.PathLike[str],
+    *,
+    sfreq: float | None = None,
+    picks: str | Sequence[str] | None = None,
+    tmin: float | None = None,
+    tmax: float | None = None,
+    variable: str | None = None,
+    stream: str | None = None,
+    axes: str | None = None,
+    time_column: str | None = None,
+    unit: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    gaps: str | None = None,
+    verbose: bool = True,
+) -> "mne.io.BaseRaw | mne.BaseEpochs":
+    """Load the signals in a file as an MNE Raw, or as Epochs if it holds trials.
+
+    Reads EDF, BDF, GDF, BrainVision, EEGLAB, FIF, XDF, MATLAB, npy, npz and text tables, gzipped
+    too. Time stamps, counters, markers and channels marked bad are left out. A trigger channel
+    of EDF, BDF, GDF or FIF stays, with type "stim", which `memdlib.memd` passes over.
+    ``info["description"]`` of the result says, in a few lines of plain text, what was taken,
+    what was left out and why, and where the rate and the unit came from.
+
+    Parameters
+    ----------
+    sfreq
+        The sampling rate in Hz, for a file that does not hold it. It never resamples.
+    picks
+        Channel names, whatever their case, padding or prefix. They may name a channel that
+        would otherwise be left out. Channels with no name are "ch1", "ch2" and so on.
+    tmin, tmax
+        The span to load, in seconds; `tmax` itself is not included.
+    variable
+        Which array of a MATLAB or npz file, such as "eeg" or "session.data".
+    stream
+        Which stream of an XDF file, by name or number.
+    axes
+        What the axes of an array or table are, in the file's order: "times,channels",
+        "channels,times", "epochs,channels,times" and so on.
+    time_column
+        The name of the column of time stamps, or "none" to ignore time stamps and counters.
+    unit : "V", "mV", "uV" or "nV"
+        The unit of the numbers in a table, array or stream. The result is in volts.
+    encoding
+        The encoding of a text table, such as "cp1251".
+    decimal : "." or ","
+        The decimal mark of a text table.
+    gaps : "interpolate", "longest" or "join"
+        What to do about missing samples: bridge them with straight lines, keep the longest
+        unbroken stretch, or close them up. By default they are an error.
+    verbose
+        Whether to print the description.
+
+    Raises
+    ------
+    ReadError
+        A ValueError of one line. If the file is ambiguous, it names the option that settles it.
+    """
+    if not isinstance(path, str | os.PathLike):
+        raise TypeError(f"path must be the path of a file; got {type(path).__name__}.")
+    options = Options(
+        sfreq, picks, tmin, tmax, variable, stream, axes, time_column, unit, encoding, decimal, gaps
+    )
+    file = Path(path).expanduser()
+    try:
+        recording, notes = _load(file, options)
+    except ReadError as error:
+        error.args = (f"{file.name}: {error.args[0]}",)
+        raise
+    recording.info["description"] = "\n".join([f"{file.name}: {notes[0]}", *notes[1:]])
+    if verbose:
+        print(recording.info["description"])
+    return recording
+
+
+def _load(file: Path, options: Options) -> "tuple[mne.io.BaseRaw, list[str]]":
+    import mne
+
+    from memdlib.data._channels import match_channels
+
+    try:
+        raw = mne.io.read_raw(file, verbose="error")
+    except (OSError, ValueError) as error:
+        raise ReadError(str(error)) from error
+    options.confirm_rate(raw.info["sfreq"])
+    span = options.span(raw.n_times, raw.info["sfreq"])
+    raw.pick(match_channels(raw.ch_names, options.picks))
+    raw.crop(raw.times[span.start], raw.times[span.stop - 1]).load_data(verbose="error")
+    return raw, [f"{raw.n_times} samples.", f"Took {listed(raw.ch_names)}."]
