@@ -6,6 +6,7 @@ from memdlib.data._channels import match_channels
 from memdlib.data._dataset import Dataset
 from memdlib.data._hemakom_2016 import load_hemakom_2016
 from memdlib.data._physionet_mi import load_physionet_mi
+from memdlib.data._reading import ReadError, read
 from memdlib.data._simulated_motor_imagery import simulate_motor_imagery
 from memdlib.data._source import Source
 from memdlib.data._ssvep_led import load_ssvep_led
@@ -14,6 +15,7 @@ from memdlib.data._trials import Trials
 __all__ = [
     "DATASETS",
     "Dataset",
+    "ReadError",
     "Source",
     "SourceChoice",
     "Trials",
@@ -23,5 +25,6 @@ __all__ = [
     "load_physionet_mi",
     "load_ssvep_led",
     "match_channels",
+    "read",
     "simulate_motor_imagery",
 ]
