@@ -1,6 +1,29 @@
-"""Band filters and spectral measures."""
+"""Spectra, band filters, and diagnostics of a decomposition."""
 
 from memdlib.spectral._bands import butterworth_band, cwt_band, sst_band
-from memdlib.spectral._frequency import mean_frequency
+from memdlib.spectral._diagnostics import mode_alignment, mode_mixing_ratio, orthogonality_index
+from memdlib.spectral._frequency import mean_frequency, peak_frequency
+from memdlib.spectral._grid import TimeFrequency
+from memdlib.spectral._hilbert import hilbert_huang, instantaneous, marginal_spectrum
+from memdlib.spectral._significance import imf_significance
+from memdlib.spectral._time_frequency import ersp, morlet_spectrum, sst_spectrum, stft_spectrum
 
-__all__ = ["butterworth_band", "cwt_band", "mean_frequency", "sst_band"]
+__all__ = [
+    "TimeFrequency",
+    "butterworth_band",
+    "cwt_band",
+    "ersp",
+    "hilbert_huang",
+    "imf_significance",
+    "instantaneous",
+    "marginal_spectrum",
+    "mean_frequency",
+    "mode_alignment",
+    "mode_mixing_ratio",
+    "morlet_spectrum",
+    "orthogonality_index",
+    "peak_frequency",
+    "sst_band",
+    "sst_spectrum",
+    "stft_spectrum",
+]

@@ -1,10 +1,15 @@
 """Summaries of a signal's spectrum."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.signal import periodogram
 
-from memdlib._checks import FloatArray, check_positive, check_signal
+from memdlib._checks import FloatArray, check_integer, check_positive, check_signal
+from memdlib.spectral._input import bins_within, check_window
+
+_BLOCK_SAMPLES = 2**20  # a periodogram holds several copies of its input
 
 
 def mean_frequency(x: ArrayLike, *, sfreq: float) -> FloatArray:
@@ -13,8 +18,45 @@ def mean_frequency(x: ArrayLike, *, sfreq: float) -> FloatArray:
     The spectrum is a Hann periodogram without the signal's mean. A flat series, such as an IMF
     that only pads a batch, gives 0.
     """
-    signal = check_signal("x", x)
-    freqs, power = periodogram(signal, check_positive("sfreq", sfreq), window="hann")
-    total = power.sum(axis=-1)
-    varies = (np.ptp(signal, axis=-1) > 0) & (total > 0)
-    return np.divide(power @ freqs, total, out=np.zeros(np.shape(total)), where=varies)
+    signal, sfreq = check_signal("x", x), check_positive("sfreq", sfreq)
+    means = []
+    for block in _blocks(signal, signal.shape[-1]):
+        freqs, power = periodogram(block, sfreq, window="hann")
+        total = power.sum(axis=-1)
+        varies = (np.ptp(block, axis=-1) > 0) & (total > 0)
+        means.append(np.divide(power @ freqs, total, out=np.zeros(len(block)), where=varies))
+    return np.concatenate(means).reshape(signal.shape[:-1])
+
+
+def peak_frequency(
+    x: ArrayLike,
+    *,
+    sfreq: float,
+    window: str = "hann",
+    n_fft: int | None = None,
+    band: Sequence[float] | None = None,
+) -> FloatArray:
+    """Return the frequency in Hz at which each series in `x` (..., n_times) has most power.
+
+    The spectrum is a periodogram without the signal's mean. `window` is one of scipy's, such as
+    "boxcar" for none. An `n_fft` above n_times pads with zeros, for steps of sfreq / n_fft.
+    `band` = (low, high) Hz limits the search. A flat series gives 0.
+    """
+    signal, sfreq = check_signal("x", x), check_positive("sfreq", sfreq)
+    n_times = signal.shape[-1]
+    n_fft = n_times if n_fft is None else check_integer("n_fft", n_fft, low=n_times)
+    taper = check_window(window, n_times)
+    freqs = np.arange(n_fft // 2 + 1) * sfreq / n_fft
+    searched = slice(None) if band is None else bins_within(band, freqs)
+    peaks = []
+    for block in _blocks(signal, n_fft):
+        _, power = periodogram(block, window=taper, nfft=n_fft)
+        highest = freqs[searched][power[:, searched].argmax(axis=-1)]
+        peaks.append(np.where(np.ptp(block, axis=-1) > 0, highest, 0.0))
+    return np.concatenate(peaks).reshape(signal.shape[:-1])
+
+
+def _blocks(signal: FloatArray, n_fft: int) -> list[FloatArray]:
+    series = signal.reshape(-1, signal.shape[-1])
+    n_rows = max(1, _BLOCK_SAMPLES // n_fft)
+    return [series[start : start + n_rows] for start in range(0, len(series), n_rows)]

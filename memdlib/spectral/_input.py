@@ -1,0 +1,89 @@
+"""Checks on the arguments that several of the spectral functions take."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.signal import get_window
+
+from memdlib._checks import FloatArray, check_number, check_positive, check_signal
+from memdlib.decomposition import Decomposition
+
+
+def check_imfs(imfs: Decomposition | ArrayLike) -> FloatArray:
+    """Return a view with each series' IMFs together: (..., n_imfs, n_times).
+
+    `imfs` is laid out as `Decomposition.imfs`. A flat signal has no IMF, so that axis may be empty.
+    """
+    given = imfs.imfs if isinstance(imfs, Decomposition) else imfs
+    if isinstance(given, np.ndarray) and given.ndim > 1 and given.shape[imf_axis(given)] == 0:
+        values = np.zeros(given.shape)
+    else:
+        values = check_signal("imfs", given)
+    if values.ndim < 2:
+        raise ValueError(
+            "imfs must have shape (n_imfs, n_times) or (..., n_imfs, n_channels, n_times); "
+            f"got {values.shape}. For a single IMF, pass [imf]."
+        )
+    check_length(values, 2, name="imfs")
+    return np.moveaxis(values, imf_axis(values), -2)
+
+
+def imf_axis(imfs: FloatArray) -> int:
+    return max(imfs.ndim - 3, 0)
+
+
+def check_rate(imfs: Decomposition | ArrayLike, sfreq: float | None) -> float:
+    """Return `sfreq`, or else the rate of the MNE object that was decomposed."""
+    if sfreq is None and isinstance(imfs, Decomposition):
+        sfreq = imfs.sfreq
+    if sfreq is None:
+        raise TypeError("sfreq is needed: the sampling rate in Hz, such as sfreq=160.")
+    return check_positive("sfreq", sfreq)
+
+
+def check_band(band: Sequence[float], sfreq: float) -> tuple[float, float]:
+    """For a filter, whose edges must lie inside the spectrum."""
+    nyquist = check_positive("sfreq", sfreq) / 2
+    low, high = check_span("band", band, "Hz, such as (8, 30)")
+    if not 0 < low < high < nyquist:
+        raise ValueError(
+            f"band must have 0 < low < high < {nyquist:g} Hz (half of sfreq); got {band!r}."
+        )
+    return low, high
+
+
+def check_span(name: str, span: Sequence[float], unit: str) -> tuple[float, float]:
+    if np.shape(span) != (2,):
+        raise ValueError(f"{name} must be (low, high) in {unit}; got {span!r}.")
+    return check_number(name, span[0]), check_number(name, span[1])
+
+
+def bins_within(band: Sequence[float], freqs: FloatArray, *, n_needed: int = 1) -> slice:
+    """Return the part of the rising `freqs` that lies in `band`, both ends included."""
+    low, high = check_span("band", band, "Hz, such as (8, 30)")
+    start, stop = int(np.searchsorted(freqs, low)), int(np.searchsorted(freqs, high, "right"))
+    if stop - start < n_needed:
+        raise ValueError(
+            f"band must hold at least {n_needed} of the spectrum's {len(freqs)} frequencies, "
+            f"which run from {freqs[0]:g} to {freqs[-1]:g} Hz; got {band!r}."
+        )
+    return slice(start, stop)
+
+
+def check_length(signal: FloatArray, n_needed: int, *, name: str = "x") -> None:
+    if signal.shape[-1] < n_needed:
+        raise ValueError(
+            f"{name} needs at least {n_needed} samples along its last axis, which is time; "
+            f"got shape {signal.shape}."
+        )
+
+
+def check_window(window: str, n_samples: int, *, symmetric: bool = False) -> FloatArray:
+    advice = f"window must name one of scipy's, such as 'hann' or 'boxcar'; got {window!r}."
+    if not isinstance(window, str):
+        raise TypeError(advice)
+    try:
+        return get_window(window, n_samples, fftbins=not symmetric)
+    except ValueError as error:
+        raise ValueError(advice) from error
