@@ -7,4 +7,4 @@ dependencies:
   - python>=3.11,<3.14 # numba follows a new Python by some months
   - pip
   - pip:
-      - --editable .[lab,test,lint]
+      - --editable .[recordings,lab,test,lint]

@@ -27,6 +27,7 @@ def study(
     out: Path = Path("outputs"),
     overrides: Overrides = None,
     jobs: int = -1,
+    scheduler: str | None = None,
     folder: StudyFolder = None,
 ) -> int:
     """Run experiments and write their reports, tables and verdicts.
@@ -43,6 +44,8 @@ def study(
         KEY VALUE: set a parameter in the experiments that have it, as in `-p subjects 1,2,4`.
     jobs
         The number of cores to use; -1 is all of them, and -2 all but one.
+    scheduler
+        The address of a Dask scheduler, whose workers then do the work in place of `--jobs`.
     """
     # Jupyter's libraries take seconds to load, which --help and the other commands are spared.
     from memdlib.study._experiments import find_experiments, plan_runs
@@ -53,10 +56,14 @@ def study(
     experiments = find_experiments(folder)
     runs = plan_runs(experiments, names, full=full, overrides=dict(overrides or ()))
 
+    from memdlib.study._cluster import count_cluster_workers
     from memdlib.study._kernel import Failure
     from memdlib.study._outputs import Outputs
     from memdlib.study._runner import run_experiment
 
+    if scheduler is not None:
+        n_workers = count_cluster_workers(scheduler)
+        print(f"Dask workers: {n_workers or 'none yet, so the work will wait for one'}")
     outputs = Outputs(out.expanduser(), experiments)
     print(f"Notebooks: {runs[0].experiment.path.parent}")
     failed = []
@@ -64,7 +71,9 @@ def study(
         name, started = run.experiment.name, monotonic()
         print(f"[{number}/{len(runs)}] {name}, {run.size} size", flush=True)
         with showing_progress() as progress:
-            outcome = run_experiment(run, outputs, data=data, jobs=jobs, progress=progress)
+            outcome = run_experiment(
+                run, outputs, data=data, jobs=jobs, scheduler=scheduler, progress=progress
+            )
         elapsed = tqdm.format_interval(monotonic() - started)
         if isinstance(outcome, Failure):
             failed.append(name)

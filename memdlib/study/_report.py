@@ -2,14 +2,15 @@
 
 import json
 import os
-from collections.abc import Iterable, Iterator, Sequence, Sized
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Sized
 from time import monotonic
-from typing import TYPE_CHECKING, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 from uuid import uuid4
 
 import joblib
 
 from memdlib.study._claims import judge
+from memdlib.study._cluster import ClusterBackend
 from memdlib.study._estimate import Estimate
 from memdlib.study._fragments import fragment
 from memdlib.study._records import PLOTLY_MIME, RECORD_MIME, Record
@@ -29,8 +30,10 @@ if TYPE_CHECKING:
     import plotly.graph_objects as go
 
     from memdlib.data import Source
+    from memdlib.viz._explore import Panel
 
 JOBS_VARIABLE = "MEMDLIB_JOBS"
+SCHEDULER_VARIABLE = "MEMDLIB_SCHEDULER"
 _PROGRESS_SECONDS = 0.3
 
 Sources: TypeAlias = "Source | Sequence[Source] | None"
@@ -40,12 +43,15 @@ Item = TypeVar("Item")
 class Report:
     """Shows a notebook's results and records them, in its outputs, for `memdlib study`.
 
-    Creating one makes joblib use the runner's `--jobs`, or every core outside the runner.
+    Creating one makes joblib use the runner's `--jobs` or `--scheduler`, or else every core.
     Wherever a method takes `source`, the default is all the data declared with `data` so far.
     """
 
     def __init__(self) -> None:
-        joblib.parallel_config(n_jobs=int(os.environ.get(JOBS_VARIABLE, -1)))
+        if address := os.environ.get(SCHEDULER_VARIABLE):
+            joblib.parallel_config(backend=ClusterBackend(address), n_jobs=-1)
+        else:
+            joblib.parallel_config(n_jobs=int(os.environ.get(JOBS_VARIABLE, -1)))
         self._sources: list[Record] = []
         self._claims: dict[str, Record] = {}
 
@@ -73,6 +79,25 @@ class Report:
         publish_display_data({PLOTLY_MIME: drawing, "text/plain": "A plotly figure"})
         record = {"caption": str(caption), "label": label_sources(substituted)}
         _show("caption", record, fragment("caption", *record.values()), str(caption))
+
+    def explore(
+        self,
+        draw: Callable[..., "go.Figure"],
+        grid: Mapping[str, Iterable[Any]],
+        *,
+        start: Mapping[str, Any] | None = None,
+        labels: Mapping[str, str] | None = None,
+        source: Sources = None,
+    ) -> "Panel":
+        """`memdlib.viz.explore`, with simulated or stand-in data named in the figure."""
+        from memdlib.viz import explore
+
+        substituted = substitutes(self._resolve(source))
+
+        def draw_stamped(**settings: Any) -> "go.Figure":
+            return draw(**settings).add_annotation(_stamp(label_kinds(substituted)))
+
+        return explore(draw_stamped if substituted else draw, grid, start=start, labels=labels)
 
     def table(
         self, frame: "pd.DataFrame", name: str, caption: str, *, source: Sources = None

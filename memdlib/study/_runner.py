@@ -11,7 +11,7 @@ from memdlib.study._experiments import Run
 from memdlib.study._kernel import Failure, Progress, execute
 from memdlib.study._outputs import Outputs
 from memdlib.study._records import Record
-from memdlib.study._report import JOBS_VARIABLE
+from memdlib.study._report import JOBS_VARIABLE, SCHEDULER_VARIABLE
 from memdlib.study._results import collect_results, describe_failure
 from memdlib.study._scrub import scrub
 
@@ -19,10 +19,18 @@ _WIDGET_MIME = "application/vnd.jupyter.widget-view+json"
 
 
 def run_experiment(
-    run: Run, outputs: Outputs, *, data: Path | None, jobs: int, progress: Progress
+    run: Run,
+    outputs: Outputs,
+    *,
+    data: Path | None,
+    jobs: int,
+    scheduler: str | None,
+    progress: Progress,
 ) -> Record | Failure:
     """Execute a notebook and write its results, or else its failure. Returns what was written."""
-    variables = {JOBS_VARIABLE: str(jobs)} | ({"MEMDLIB_DATA": str(data)} if data else {})
+    variables = {JOBS_VARIABLE: str(jobs), SCHEDULER_VARIABLE: scheduler or ""}
+    if data:
+        variables["MEMDLIB_DATA"] = str(data)
     private = [run.experiment.folder, outputs.folder, *([data] if data else [])]
     notebook, started = None, monotonic()
     try:

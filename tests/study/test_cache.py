@@ -1,4 +1,6 @@
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from functools import partial
+from multiprocessing import get_context
 
 import numpy as np
 import pytest
@@ -81,9 +83,12 @@ def test_a_damaged_entry_is_computed_again(damage):
     assert_same(memdlib.load(entry), expected)
 
 
-def test_writers_and_readers_at_once_leave_one_whole_entry():
-    with ThreadPoolExecutor(8) as pool:
-        results = list(pool.map(lambda _: cached(memdlib.memd, X), range(24)))
+@pytest.mark.parametrize(
+    "pool", [partial(ThreadPoolExecutor, 8), partial(ProcessPoolExecutor, 2, get_context("spawn"))]
+)
+def test_writers_and_readers_at_once_leave_one_whole_entry(pool):
+    with pool() as workers:
+        results = list(workers.map(partial(cached, memdlib.memd), [X] * 24))
     (entry,) = cache_folder().iterdir()
     for result in results:
         assert_same(result, memdlib.load(entry))
