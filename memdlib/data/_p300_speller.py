@@ -1,0 +1,106 @@
+"""The P300 speller recordings of g.tec's BR41N.IO hackathons."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from memdlib._checks import check_integer
+from memdlib.data._band_pass import band_pass
+from memdlib.data._channels import match_channels
+from memdlib.data._dataset import Dataset, not_found, source_of, unreadable
+from memdlib.data._lookup import _walk, data_folders
+from memdlib.data._trials import Trials, cut_trials, window_samples
+
+_CHANNELS = ("Fz", "C3", "Cz", "C4", "Pz", "PO7", "Oz", "PO8")  # the files do not name them
+_VOLTS_PER_UNIT = 1e-6
+
+
+def _is_speller(path: Path) -> bool:
+    from scipy.io import whosmat
+
+    try:
+        shapes = {name: shape for name, shape, _ in whosmat(path)}
+    except Exception:  # scipy raises many kinds
+        return False
+    return {"fs", "trig", "y"} <= set(shapes) and shapes["y"][1:] == (len(_CHANNELS),)
+
+
+def _find_files() -> dict[int, Path]:
+    # Many data sets call their files S1.mat, so every copy is tried, by what it holds.
+    found: dict[int, Path] = {}
+    for folder in data_folders():
+        for path in _walk(folder):
+            name = re.fullmatch(r"S([1-5])\.mat", path.name, re.IGNORECASE)
+            if name and int(name[1]) not in found and _is_speller(path):
+                found[int(name[1])] = path
+    return found
+
+
+def _find_subjects() -> list[int]:
+    return sorted(_find_files())
+
+
+P300_SPELLER = Dataset(
+    title="BR41N.IO P300 speller",
+    credit="g.tec medical engineering, BR41N.IO hackathon",
+    how_to_get="g.tec gives the files S1.mat to S5.mat, each holding y, trig and fs, to those who "
+    "take part in its hackathons: https://www.br41n.io/.",
+    find_subjects=_find_subjects,
+)
+
+
+def load_p300_speller(
+    subject: int,
+    *,
+    picks: Sequence[str] | None = None,
+    tmin: float = -0.2,
+    tmax: float = 0.8,
+    band: Sequence[float] | None = None,
+) -> Trials:
+    """Load one trial for each flash, in order, labelled "target" or "non-target".
+
+    Flashes come about every 0.18 s, so neighbouring trials overlap: split them in blocks.
+
+    Parameters
+    ----------
+    subject
+        1 to 5.
+    picks
+        Channel names, in the order wanted; None for Fz, C3, Cz, C4, Pz, PO7, Oz and PO8.
+    tmin, tmax
+        The window in seconds after the flash, without `tmax` itself.
+    band
+        (low, high) in Hz, to band-pass the recording before it is cut.
+    """
+    from scipy.io import loadmat
+
+    subject = check_integer("subject", subject, low=1, high=5)
+    channels = match_channels(_CHANNELS, picks)
+    path = _find_files().get(subject)
+    if path is None:
+        raise not_found(P300_SPELLER, [f"an intact S{subject}.mat"])
+    try:
+        content = loadmat(path)
+        samples, trigger = content["y"].astype(np.float64), content["trig"].ravel()
+        sfreq = float(content["fs"].item())
+        if len(trigger) != len(samples) or set(np.unique(trigger)) != {-1, 0, 1}:
+            raise ValueError("trig must give -1, 0 or 1 for each sample")
+    except Exception as error:  # scipy raises many kinds
+        raise unreadable(P300_SPELLER, path, repr(error)) from error
+
+    window = window_samples(tmin, tmax, sfreq)
+    recording = band_pass(samples[:, channels].T * _VOLTS_PER_UNIT, band, sfreq)
+    flashes = np.flatnonzero(trigger)
+    data, fits = cut_trials(recording, flashes, window)
+    return Trials(
+        data=data,
+        labels=np.where(trigger[flashes[fits]] > 0, "target", "non-target"),
+        sfreq=sfreq,
+        ch_names=tuple(_CHANNELS[i] for i in channels),
+        tmin=float(window[0] / sfreq),
+        source=source_of(P300_SPELLER, [path]),
+        subject=subject,
+        n_dropped=int(np.sum(~fits)),
+    )
