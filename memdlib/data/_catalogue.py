@@ -9,6 +9,7 @@ from memdlib.data._bci_iv_1 import BCI_IV_1
 from memdlib.data._dataset import Dataset
 from memdlib.data._hemakom_2016 import HEMAKOM_2016
 from memdlib.data._lookup import where_we_looked
+from memdlib.data._p300_speller import P300_SPELLER
 from memdlib.data._physionet_mi import PHYSIONET_MI
 from memdlib.data._source import Kind, Source
 from memdlib.data._ssvep_led import SSVEP_LED
@@ -20,6 +21,7 @@ DATASETS: Mapping[str, Dataset] = MappingProxyType(
         "bci-iv-1": BCI_IV_1,
         "hemakom-2016": HEMAKOM_2016,
         "ssvep-led": SSVEP_LED,
+        "p300-speller": P300_SPELLER,
     }
 )
 
