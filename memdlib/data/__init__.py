@@ -10,6 +10,7 @@ from memdlib.data._physionet_mi import load_physionet_mi
 from memdlib.data._reading import ReadError, read
 from memdlib.data._simulated_motor_imagery import simulate_motor_imagery
 from memdlib.data._simulated_p300 import simulate_p300
+from memdlib.data._simulated_ssvep import simulate_ssvep
 from memdlib.data._source import Source
 from memdlib.data._ssvep_led import load_ssvep_led
 from memdlib.data._trials import Trials
@@ -31,4 +32,5 @@ __all__ = [
     "read",
     "simulate_motor_imagery",
     "simulate_p300",
+    "simulate_ssvep",
 ]
