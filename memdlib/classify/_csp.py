@@ -9,7 +9,12 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
 from memdlib._checks import FloatArray, check_integer
-from memdlib.classify._covariance import check_trials, check_two_classes, covariances
+from memdlib.classify._covariance import (
+    check_fitted_channels,
+    check_trials,
+    check_two_classes,
+    covariances,
+)
 
 _RANK_TOLERANCE = 1e-10  # of the strongest direction's power; above float32 rounding
 _SMALLEST_SHARE = 1e-12  # keeps the logarithm finite for a flat trial
@@ -53,12 +58,7 @@ class CSP(TransformerMixin, BaseEstimator):
 
     def transform(self, X: ArrayLike) -> FloatArray:
         check_is_fitted(self)
-        trials = check_trials("X", X)
-        if trials.shape[1] != self.filters_.shape[1]:
-            raise ValueError(
-                f"X must have the {self.filters_.shape[1]} channels that CSP was fitted on; "
-                f"got shape {trials.shape}."
-            )
+        trials = check_fitted_channels(self, X, self.filters_.shape[1])
         return csp_features(covariances(trials), self.filters_)
 
     def get_feature_names_out(self, input_features: ArrayLike | None = None) -> NDArray:

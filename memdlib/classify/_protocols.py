@@ -133,6 +133,10 @@ def score_imf_choices(
     )
 
 
+def neighbouring_runs(n_imfs: int) -> tuple[tuple[int, ...], ...]:
+    return tuple(tuple(range(i, j + 1)) for i in range(n_imfs) for j in range(i, n_imfs))
+
+
 def choose_candidate(matrices: FloatArray, is_second: Flags, n_pairs: int, n_folds: int) -> int:
     """Return which of (n_candidates, n_trials, n_channels, n_channels) cross-validates best."""
     n_rarer = min(is_second.sum(), (~is_second).sum())
@@ -205,7 +209,7 @@ def _check_candidates(
     candidates: Sequence[Sequence[int]] | None, n_imfs: int
 ) -> tuple[tuple[int, ...], ...]:
     if candidates is None:
-        return tuple(tuple(range(i, j + 1)) for i in range(n_imfs) for j in range(i, n_imfs))
+        return neighbouring_runs(n_imfs)
     if len(candidates) == 0 or any(np.ndim(c) != 1 or len(c) == 0 for c in candidates):
         raise ValueError(
             f"candidates must be sets of IMF indices, such as [[1, 2], [2, 3]]; got {candidates!r}."
