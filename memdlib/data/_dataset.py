@@ -1,21 +1,28 @@
 """The description of a public data set."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from memdlib.data._download import RemoteFile
 from memdlib.data._lookup import where_we_looked
 from memdlib.data._source import Source
 
 
 @dataclass(frozen=True)
 class Dataset:
-    """A public data set. `find_subjects()` lists those whose files are all on this machine."""
+    """A public data set. `find_subjects()` lists those whose files are all on this machine.
+
+    `list_downloads()` gives each subject's files, for a set that `memdlib fetch` can download.
+    """
 
     title: str
     credit: str
     how_to_get: str
     find_subjects: Callable[[], Sequence[int | str]] = field(repr=False)
+    list_downloads: Callable[[], Mapping[int | str, Sequence[RemoteFile]]] | None = field(
+        default=None, repr=False
+    )
 
     def is_found(self) -> bool:
         return bool(self.find_subjects())

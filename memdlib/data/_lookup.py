@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 
@@ -20,12 +20,17 @@ def data_folders() -> list[Path]:
 
 def find_files(pattern: str) -> dict[str, Path]:
     """Map each lower-case file name that matches the regular expression to its first copy."""
+    return {name: copies[0] for name, copies in find_copies(pattern).items()}
+
+
+def find_copies(pattern: str, folders: Sequence[Path] | None = None) -> dict[str, list[Path]]:
+    """As `find_files`, but with every copy, for data sets whose files share names."""
     matches = re.compile(pattern, re.IGNORECASE).fullmatch
-    found: dict[str, Path] = {}
-    for folder in data_folders():
+    found: dict[str, list[Path]] = {}
+    for folder in data_folders() if folders is None else folders:
         for path in _walk(folder):
             if matches(path.name) and path.is_file():
-                found.setdefault(path.name.lower(), path)
+                found.setdefault(path.name.lower(), []).append(path)
     return found
 
 

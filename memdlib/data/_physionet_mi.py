@@ -1,6 +1,7 @@
 """PhysioNet's EEG Motor Movement/Imagery data set: imagined left and right hand."""
 
 from collections.abc import Sequence
+from importlib import resources
 from pathlib import Path
 
 import numpy as np
@@ -8,12 +9,14 @@ import numpy as np
 from memdlib._checks import check_integer
 from memdlib.data._channels import conventional_name, match_channels
 from memdlib.data._dataset import Dataset, not_found, source_of, unreadable
+from memdlib.data._download import RemoteFile
 from memdlib.data._lookup import find_files
 from memdlib.data._trials import Trials, cut_trials, window_samples
 
 _N_SUBJECTS = 109
 _RUNS = (4, 8, 12)
 _FILE_PATTERN = r"S\d{3}R\d{2}\.edf"
+_FOLDER = "MNE-eegbci-data/files/eegmmidb/1.0.0"  # where MNE looks too
 _CLASSES = {"T1": "left", "T2": "right"}
 
 
@@ -27,12 +30,32 @@ def _find_subjects() -> list[int]:
     return [s for s in subjects if all(name.lower() in found for name in _file_names(s))]
 
 
+def _checksums() -> dict[str, str]:
+    listing = resources.files("mne").joinpath("data", "eegbci_checksums.txt")
+    words = listing.read_text(encoding="utf-8").split()
+    return dict(zip(words[::2], words[1::2], strict=True))
+
+
+def _list_downloads() -> dict[int | str, list[RemoteFile]]:
+    from mne.datasets.eegbci.eegbci import EEGMI_URL
+
+    checksums = _checksums()
+    return {
+        subject: [
+            RemoteFile(EEGMI_URL + path, checksums[path], f"{_FOLDER}/{path}")
+            for path in (f"S{subject:03}/{name}" for name in _file_names(subject))
+        ]
+        for subject in range(1, _N_SUBJECTS + 1)
+    }
+
+
 PHYSIONET_MI = Dataset(
     title="PhysioNet EEG Motor Movement/Imagery",
     credit="Schalk et al. 2004; Goldberger et al. 2000. ODC-By 1.0",
-    how_to_get="Download runs 4, 8 and 12 (S001R04.edf and so on) from "
-    "https://physionet.org/content/eegmmidb/ or with mne.datasets.eegbci.load_data.",
+    how_to_get="Run 'memdlib fetch physionet-mi', or download runs 4, 8 and 12 (S001R04.edf and so "
+    "on) from https://physionet.org/content/eegmmidb/.",
     find_subjects=_find_subjects,
+    list_downloads=_list_downloads,
 )
 
 

@@ -1,0 +1,95 @@
+"""`memdlib fetch`"""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from cyclopts import Parameter
+from tqdm import tqdm
+
+from memdlib._checks import check_option
+from memdlib.cli._options import check_data_folder
+
+if TYPE_CHECKING:
+    from memdlib.data._download import RemoteFile
+
+
+def fetch(
+    dataset: str | None = None,
+    /,
+    *,
+    subjects: Annotated[list[str] | None, Parameter(consume_multiple=True)] = None,
+    data: Path | None = None,
+) -> None:
+    """Download a public data set and check it. Run it again to continue after an interruption.
+
+    Parameters
+    ----------
+    dataset
+        Its key, such as physionet-mi. Leave it out to list the keys and where each set comes from.
+    subjects
+        Only these, as in `--subjects 1 2 7`. By default all.
+    data
+        The folder to download into. By default `MEMDLIB_DATA`, else MNE's data folder.
+    """
+    from memdlib.data import DATASETS
+    from memdlib.data._lookup import data_folders
+
+    if dataset is None:
+        for key, entry in DATASETS.items():
+            how = f"memdlib fetch {key}" if entry.list_downloads else entry.how_to_get
+            print(f"{key}: {entry.title}\n  {how}")
+        return
+    entry = DATASETS[check_option("The data set", dataset, DATASETS)]
+    if entry.list_downloads is None:
+        raise ValueError(f"fetch cannot download {entry.title}. {entry.how_to_get}")
+    offered = {str(subject): files for subject, files in entry.list_downloads().items()}
+    wanted = list(dict.fromkeys(word.lstrip("0") or word for word in subjects or offered))
+    if unknown := [subject for subject in wanted if subject not in offered]:
+        first, *_, last = [*offered, list(offered)[-1]]
+        raise ValueError(
+            f"--subjects must be from {first} to {last}, with spaces between; got {unknown[0]!r}."
+        )
+    if data is None:
+        check_data_folder(None)
+    searched = [data.expanduser().absolute()] if data else data_folders()
+    if searched[0].is_file():
+        raise ValueError(f"--data must be a folder to download into; {searched[0]} is a file.")
+
+    print(f"{entry.title}. Credit: {entry.credit}.")
+    _fetch_missing([file for subject in wanted for file in offered[subject]], searched)
+    if searched[0] not in data_folders():
+        print("To use them, give this folder to --data or set MEMDLIB_DATA to it.")
+
+
+def _fetch_missing(files: Sequence["RemoteFile"], searched: Sequence[Path]) -> None:
+    """Download into the first folder whatever none of the folders holds intact."""
+    from memdlib.data._lookup import find_copies
+
+    folder, copies = searched[0], find_copies(".+", searched)
+    n_downloaded = 0
+    for number, remote in enumerate(files, start=1):
+        name = Path(remote.path).name
+        namesakes = copies.get(name.lower(), [])
+        if any(map(remote.is_at, namesakes)):
+            continue
+        _download_showing(remote, folder, f"{number}/{len(files)} {name}")
+        n_downloaded += 1
+        for path in namesakes:
+            if not remote.is_at(path):
+                print(f"  Kept {path}, which differs. If it is damaged, delete it.")
+    n_there = len(files) - n_downloaded
+    print(f"Checksums are right: {n_downloaded} downloaded to {folder}, {n_there} already present.")
+
+
+def _download_showing(remote: "RemoteFile", folder: Path, label: str) -> None:
+    from memdlib.data._download import download
+
+    with tqdm(desc=label, unit="B", unit_scale=True, leave=False, disable=None) as bar:
+
+        def show(done: int, total: int | None) -> None:
+            bar.total = total
+            bar.update(done - bar.n)
+
+        path = download(remote, folder, show)
+    print(f"{label} {tqdm.format_sizeof(path.stat().st_size, 'B')}", flush=True)
