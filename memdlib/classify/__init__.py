@@ -1,12 +1,14 @@
 """scikit-learn estimators, evaluation protocols and their statistics."""
 
 from memdlib.classify._csp import CSP
+from memdlib.classify._imf_filter import IMFFilter
 from memdlib.classify._metrics import cohen_kappa, wolpaw_bits
 from memdlib.classify._protocols import IMFScores, score_csp, score_imf_choices
 from memdlib.classify._statistics import chance_limit, paired_test, split_interval
 
 __all__ = [
     "CSP",
+    "IMFFilter",
     "IMFScores",
     "chance_limit",
     "cohen_kappa",
