@@ -1,5 +1,6 @@
 """Public data sets and simulators."""
 
+from memdlib.data._bci_ii_3 import load_bci_ii_3
 from memdlib.data._bci_iv_1 import load_bci_iv_1
 from memdlib.data._catalogue import DATASETS, SourceChoice, choose_source
 from memdlib.data._channels import match_channels
@@ -23,6 +24,7 @@ __all__ = [
     "SourceChoice",
     "Trials",
     "choose_source",
+    "load_bci_ii_3",
     "load_bci_iv_1",
     "load_hemakom_2016",
     "load_p300_speller",
