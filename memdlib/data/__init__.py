@@ -2,6 +2,7 @@
 
 from memdlib.data._bci_ii_3 import load_bci_ii_3
 from memdlib.data._bci_iv_1 import load_bci_iv_1
+from memdlib.data._bci_iv_2a import load_bci_iv_2a
 from memdlib.data._catalogue import DATASETS, SourceChoice, choose_source
 from memdlib.data._channels import match_channels
 from memdlib.data._dataset import Dataset
@@ -26,6 +27,7 @@ __all__ = [
     "choose_source",
     "load_bci_ii_3",
     "load_bci_iv_1",
+    "load_bci_iv_2a",
     "load_hemakom_2016",
     "load_p300_speller",
     "load_physionet_mi",
