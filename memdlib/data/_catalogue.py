@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from types import MappingProxyType
 
 from memdlib._checks import check_option
+from memdlib.data._bci_ii_3 import BCI_II_3
 from memdlib.data._bci_iv_1 import BCI_IV_1
 from memdlib.data._dataset import Dataset
 from memdlib.data._hemakom_2016 import HEMAKOM_2016
@@ -22,6 +23,7 @@ DATASETS: Mapping[str, Dataset] = MappingProxyType(
         "hemakom-2016": HEMAKOM_2016,
         "ssvep-led": SSVEP_LED,
         "p300-speller": P300_SPELLER,
+        "bci-ii-3": BCI_II_3,
     }
 )
 
