@@ -7,6 +7,7 @@ from types import MappingProxyType
 from memdlib._checks import check_option
 from memdlib.data._bci_ii_3 import BCI_II_3
 from memdlib.data._bci_iv_1 import BCI_IV_1
+from memdlib.data._bci_iv_2a import BCI_IV_2A
 from memdlib.data._dataset import Dataset
 from memdlib.data._hemakom_2016 import HEMAKOM_2016
 from memdlib.data._lookup import where_we_looked
@@ -24,6 +25,7 @@ DATASETS: Mapping[str, Dataset] = MappingProxyType(
         "ssvep-led": SSVEP_LED,
         "p300-speller": P300_SPELLER,
         "bci-ii-3": BCI_II_3,
+        "bci-iv-2a": BCI_IV_2A,
     }
 )
 
