@@ -1,0 +1,91 @@
+"""The six numbers by which Diez et al. 2013 describe one oscillation."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.fft import rfft, rfftfreq
+from scipy.special import entr
+
+from memdlib._checks import FloatArray
+from memdlib.decomposition._kernels.compiler import entry
+
+FEATURES = ("rms", "variance", "entropy", "lempel_ziv", "central_frequency", "maximum_frequency")
+_ENERGY_BELOW = {"central_frequency": 0.5, "maximum_frequency": 0.95}
+_FFT_POINTS = 512
+
+
+def describe(
+    series: FloatArray, features: Sequence[str], *, sfreq: float, n_bins: int, n_levels: int
+) -> FloatArray:
+    """Return (n_series, n_features) from (n_series, n_times). A series of zeros gives zeros."""
+    peak = np.abs(series).max(axis=1)
+    scaled = series / np.where(peak > 0, peak, 1)[:, None]  # so that no square underflows
+    values = {
+        "rms": peak * np.sqrt(np.mean(scaled**2, axis=1)),
+        "variance": series.var(axis=1, ddof=1),
+    }
+    if "entropy" in features:
+        values["entropy"] = entropy(scaled, n_bins)
+    if "lempel_ziv" in features:
+        values["lempel_ziv"] = lempel_ziv(scaled, n_levels)
+    if _ENERGY_BELOW.keys() & set(features):
+        freqs, energy = cumulative_spectrum(scaled, sfreq)
+        for name, share in _ENERGY_BELOW.items():
+            values[name] = freqs[np.argmax(energy >= share * energy[:, -1:], axis=1)]
+    return np.column_stack([values[name] for name in features])
+
+
+def entropy(series: FloatArray, n_bins: int) -> FloatArray:
+    """Shannon's entropy, from 0 to 1, of a histogram that spans each series' own range."""
+    raised = series - series.min(axis=1, keepdims=True)
+    span = raised.max(axis=1, keepdims=True)
+    bins = np.minimum((raised / np.where(span > 0, span, 1) * n_bins).astype(np.intp), n_bins - 1)
+    bins += n_bins * np.arange(len(series))[:, None]
+    counts = np.bincount(bins.ravel(), minlength=len(series) * n_bins).reshape(-1, n_bins)
+    return entr(counts / series.shape[1]).sum(axis=1) / np.log(n_bins)
+
+
+def lempel_ziv(series: FloatArray, n_levels: int) -> FloatArray:
+    """The normalised complexity of each series, cut into equally filled levels; 0 if flat."""
+    n_times = series.shape[1]
+    ordered = np.sort(series, axis=1)
+    symbols = np.zeros(series.shape, np.uint8)
+    for level in range(1, n_levels):
+        symbols += series > ordered[:, [(level * n_times - 1) // n_levels]]
+    counts = np.empty(len(series), np.int64)
+    count_phrases(symbols, np.empty(n_times, np.uint8), counts)
+    counts[ordered[:, 0] == ordered[:, -1]] = 0
+    return counts * np.log(n_times) / np.log(n_levels) / n_times
+
+
+def cumulative_spectrum(series: FloatArray, sfreq: float) -> tuple[FloatArray, FloatArray]:
+    """The frequencies of a Hamming periodogram, and each series' energy up to each of them."""
+    n_points = max(_FFT_POINTS, series.shape[1])
+    spectrum = rfft(series * np.hamming(series.shape[1]), n_points)
+    power = spectrum.real**2 + spectrum.imag**2
+    power[:, 1 : (n_points + 1) // 2] *= 2  # these stand for their negative twins too
+    return rfftfreq(n_points, 1 / sfreq), power.cumsum(axis=1)
+
+
+@entry
+def count_phrases(
+    symbols: NDArray[np.uint8], matching: NDArray[np.uint8], counts: NDArray[np.int64]
+) -> None:
+    """Count each row's phrases (Lempel and Ziv 1976): one ends where it is first no copy."""
+    n_times = symbols.shape[1]
+    for row in range(len(symbols)):
+        count = start = 0
+        for now in range(n_times):
+            if now == start:
+                count += 1
+                matching[:start] = 1
+            # Every earlier starting point is followed at once, in a loop that vectorises.
+            symbol, earlier = symbols[row, now], symbols[row, now - start : now]
+            any_left = np.uint8(0)
+            for origin in range(len(earlier)):
+                matching[origin] &= np.uint8(earlier[origin] == symbol)
+                any_left |= matching[origin]
+            if not any_left:
+                start = now + 1
+        counts[row] = count

@@ -1,0 +1,165 @@
+"""A feature vector from the IMFs of every channel."""
+
+from collections.abc import Sequence
+from itertools import product
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from sklearn.base import BaseEstimator, TransformerMixin
+from sklearn.utils import Tags
+from sklearn.utils.validation import check_is_fitted
+
+from memdlib._checks import FloatArray, check_integer, check_option, check_positive
+from memdlib.classify._covariance import check_trials
+from memdlib.classify._decomposer import decompose
+from memdlib.classify._descriptors import FEATURES, describe
+from memdlib.decomposition import FixedCount, Rilling, SNumber
+
+_ROUNDING = 1e-12  # of a series' peak: a smaller residue is only what subtraction left behind
+_BLOCK_SAMPLES = 2**16  # a block and its temporaries stay in the processor's cache
+
+
+class IMFFeatures(TransformerMixin, BaseEstimator):
+    """Describe the fastest components of each channel by six features (Diez et al. 2013).
+
+    Turns (n_trials, n_channels, n_times) into (n_trials, n_channels * n_components * n_features).
+    Nothing is learnt, so a trial's features do not depend on the other trials.
+
+    Parameters
+    ----------
+    sfreq
+        The sampling rate in Hz.
+    method
+        "emd", "eemd", "ceemdan" or "memd".
+    n_components
+        The first IMFs. If a series has fewer, its residue comes next, and then zeros, whose
+        features are all 0.
+    features
+        Any of "rms", "variance", "entropy", "lempel_ziv", "central_frequency" and
+        "maximum_frequency".
+    n_bins
+        For the entropy: equally wide bins between the component's lowest and highest value.
+    n_levels
+        For the Lempel-Ziv complexity: equally filled levels, so 2 cuts at the median.
+    ch_names
+        For `get_feature_names_out`, which gives names such as "C3_c1_rms".
+    alpha, n_noise, noise_snr_db, n_directions
+        As in `memdlib.memd`, and ignored by the other methods.
+    n_ensemble, noise_std
+        As in `memdlib.eemd` and `memdlib.ceemdan`, and ignored by the other methods.
+    stop, max_sifts, seed, n_jobs
+        As in the decompositions.
+    """
+
+    def __init__(
+        self,
+        *,
+        sfreq: float,
+        method: str = "emd",
+        n_components: int = 5,
+        features: Sequence[str] = FEATURES,
+        n_bins: int = 16,
+        n_levels: int = 2,
+        ch_names: Sequence[str] | None = None,
+        alpha: float = 0.0,
+        n_noise: int = 0,
+        noise_snr_db: float = 20.0,
+        n_directions: int | None = None,
+        n_ensemble: int = 100,
+        noise_std: float = 0.2,
+        stop: str | Rilling | SNumber | FixedCount = "rilling",
+        max_sifts: int = 1000,
+        seed: int = 0,
+        n_jobs: int | None = None,
+    ) -> None:
+        self.sfreq = sfreq
+        self.method = method
+        self.n_components = n_components
+        self.features = features
+        self.n_bins = n_bins
+        self.n_levels = n_levels
+        self.ch_names = ch_names
+        self.alpha = alpha
+        self.n_noise = n_noise
+        self.noise_snr_db = noise_snr_db
+        self.n_directions = n_directions
+        self.n_ensemble = n_ensemble
+        self.noise_std = noise_std
+        self.stop = stop
+        self.max_sifts = max_sifts
+        self.seed = seed
+        self.n_jobs = n_jobs
+
+    def fit(self, X: ArrayLike, y: ArrayLike | None = None) -> Self:
+        """Check the settings and note the number of channels."""
+        n_channels = check_trials("X", X).shape[1]
+        check_positive("sfreq", self.sfreq)
+        check_integer("n_components", self.n_components, low=1)
+        check_integer("n_bins", self.n_bins, low=2)
+        check_integer("n_levels", self.n_levels, low=2, high=256)
+        for feature in _check_names("features", self.features):
+            check_option("Each name in features", feature, FEATURES)
+        if self.ch_names is not None:
+            _check_names("ch_names", self.ch_names, n_channels)
+        self.n_features_in_ = n_channels
+        return self
+
+    def transform(self, X: ArrayLike) -> FloatArray:
+        """Return the features, ordered by channel, then component, then feature."""
+        check_is_fitted(self)
+        trials = check_trials("X", X)
+        if trials.shape[1] != self.n_features_in_:
+            raise ValueError(
+                f"X must have the {self.n_features_in_} channels that it had in fit; "
+                f"got shape {trials.shape}."
+            )
+        if trials.shape[-1] < 2:
+            raise ValueError(f"X needs at least 2 samples on its last axis; got {trials.shape}.")
+        imfs = decompose(self, trials, n_imfs=self.n_components)
+        size = max(1, _BLOCK_SAMPLES // imfs[0].size)
+        blocks = [slice(first, first + size) for first in range(0, len(trials), size)]
+        return np.vstack([self._describe(trials[block], imfs[block]) for block in blocks])
+
+    def get_feature_names_out(self, input_features: Sequence[str] | None = None) -> NDArray:
+        """Name the columns, with `input_features` or else `ch_names` for the channels."""
+        check_is_fitted(self)
+        channels = self.ch_names if input_features is None else input_features
+        if channels is None:
+            channels = [f"ch{number}" for number in range(self.n_features_in_)]
+        _check_names("input_features", channels, self.n_features_in_)
+        parts = product(channels, range(1, self.n_components + 1), self.features)
+        return np.array([f"{channel}_c{k}_{feature}" for channel, k, feature in parts], object)
+
+    def _describe(self, trials: FloatArray, imfs: FloatArray) -> FloatArray:
+        series = with_residue(trials, imfs).reshape(-1, trials.shape[-1])
+        values = describe(
+            series, self.features, sfreq=self.sfreq, n_bins=self.n_bins, n_levels=self.n_levels
+        )
+        return values.reshape(len(trials), -1)
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.two_d_array, tags.input_tags.three_d_array = False, True
+        return tags
+
+
+def with_residue(trials: FloatArray, imfs: FloatArray) -> FloatArray:
+    """Return (n_trials, n_channels, n_imfs, n_times), with the residue in the first free place."""
+    components = imfs.swapaxes(1, 2).copy()
+    residue = trials - imfs.sum(axis=1)
+    is_real = np.abs(residue).max(axis=-1) > _ROUNDING * np.abs(trials).max(axis=-1)
+    is_free = ~components.any(axis=-1)
+    trial, channel = np.nonzero(is_real & is_free.any(axis=-1))
+    components[trial, channel, is_free[trial, channel].argmax(axis=-1)] = residue[trial, channel]
+    return components
+
+
+def _check_names(name: str, names: Sequence[str], length: int | None = None) -> Sequence[str]:
+    if np.ndim(names) != 1:
+        raise TypeError(f"{name} must be a list of names; got {names!r}.")
+    if len(set(names)) < max(len(names), 1):
+        raise ValueError(f"{name} must hold at least one name, and none twice; got {names!r}.")
+    if length is not None and len(names) != length:
+        raise ValueError(f"{name} must name each of the {length} channels; got {len(names)} names.")
+    return names
