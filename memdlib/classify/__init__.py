@@ -1,6 +1,7 @@
 """scikit-learn estimators, evaluation protocols and their statistics."""
 
 from memdlib.classify._csp import CSP
+from memdlib.classify._imf_features import IMFFeatures
 from memdlib.classify._imf_filter import IMFFilter
 from memdlib.classify._metrics import cohen_kappa, wolpaw_bits
 from memdlib.classify._mu_classifier import MuClusterClassifier
@@ -9,6 +10,7 @@ from memdlib.classify._statistics import chance_limit, paired_test, split_interv
 
 __all__ = [
     "CSP",
+    "IMFFeatures",
     "IMFFilter",
     "IMFScores",
     "MuClusterClassifier",
