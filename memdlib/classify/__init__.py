@@ -7,6 +7,7 @@ from memdlib.classify._metrics import cohen_kappa, wolpaw_bits
 from memdlib.classify._mu_classifier import MuClusterClassifier
 from memdlib.classify._protocols import IMFScores, score_csp, score_imf_choices
 from memdlib.classify._statistics import chance_limit, paired_test, split_interval
+from memdlib.classify._wilks import WilksLambdaSelector
 
 __all__ = [
     "CSP",
@@ -14,6 +15,7 @@ __all__ = [
     "IMFFilter",
     "IMFScores",
     "MuClusterClassifier",
+    "WilksLambdaSelector",
     "chance_limit",
     "cohen_kappa",
     "paired_test",
