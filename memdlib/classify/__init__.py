@@ -4,6 +4,7 @@ from memdlib.classify._csp import CSP
 from memdlib.classify._imf_features import IMFFeatures
 from memdlib.classify._imf_filter import IMFFilter
 from memdlib.classify._metrics import cohen_kappa, wolpaw_bits
+from memdlib.classify._mlp import LevenbergMarquardtMLP
 from memdlib.classify._mu_classifier import MuClusterClassifier
 from memdlib.classify._protocols import IMFScores, score_csp, score_imf_choices
 from memdlib.classify._statistics import chance_limit, paired_test, split_interval
@@ -14,6 +15,7 @@ __all__ = [
     "IMFFeatures",
     "IMFFilter",
     "IMFScores",
+    "LevenbergMarquardtMLP",
     "MuClusterClassifier",
     "WilksLambdaSelector",
     "chance_limit",
