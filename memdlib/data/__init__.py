@@ -7,6 +7,7 @@ from memdlib.data._catalogue import DATASETS, SourceChoice, choose_source
 from memdlib.data._channels import match_channels
 from memdlib.data._dataset import Dataset
 from memdlib.data._hemakom_2016 import load_hemakom_2016
+from memdlib.data._keirn_aunon import load_keirn_aunon
 from memdlib.data._p300_speller import load_p300_speller
 from memdlib.data._physionet_mi import load_physionet_mi
 from memdlib.data._reading import ReadError, read
@@ -29,6 +30,7 @@ __all__ = [
     "load_bci_iv_1",
     "load_bci_iv_2a",
     "load_hemakom_2016",
+    "load_keirn_aunon",
     "load_p300_speller",
     "load_physionet_mi",
     "load_ssvep_led",
