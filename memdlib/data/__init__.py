@@ -11,6 +11,7 @@ from memdlib.data._keirn_aunon import load_keirn_aunon
 from memdlib.data._p300_speller import load_p300_speller
 from memdlib.data._physionet_mi import load_physionet_mi
 from memdlib.data._reading import ReadError, read
+from memdlib.data._simulated_mental_tasks import simulate_mental_tasks
 from memdlib.data._simulated_motor_imagery import simulate_motor_imagery
 from memdlib.data._simulated_p300 import simulate_p300
 from memdlib.data._simulated_ssvep import simulate_ssvep
@@ -36,6 +37,7 @@ __all__ = [
     "load_ssvep_led",
     "match_channels",
     "read",
+    "simulate_mental_tasks",
     "simulate_motor_imagery",
     "simulate_p300",
     "simulate_ssvep",
