@@ -10,6 +10,7 @@ from memdlib.data._bci_iv_1 import BCI_IV_1
 from memdlib.data._bci_iv_2a import BCI_IV_2A
 from memdlib.data._dataset import Dataset
 from memdlib.data._hemakom_2016 import HEMAKOM_2016
+from memdlib.data._keirn_aunon import KEIRN_AUNON
 from memdlib.data._lookup import where_we_looked
 from memdlib.data._p300_speller import P300_SPELLER
 from memdlib.data._physionet_mi import PHYSIONET_MI
@@ -26,6 +27,7 @@ DATASETS: Mapping[str, Dataset] = MappingProxyType(
         "p300-speller": P300_SPELLER,
         "bci-ii-3": BCI_II_3,
         "bci-iv-2a": BCI_IV_2A,
+        "keirn-aunon": KEIRN_AUNON,
     }
 )
 
