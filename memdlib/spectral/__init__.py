@@ -1,6 +1,6 @@
 """Spectra, band filters, and diagnostics of a decomposition."""
 
-from memdlib.spectral._bands import butterworth_band, cwt_band, sst_band
+from memdlib.spectral._bands import band_estimates, butterworth_band, cwt_band, sst_band
 from memdlib.spectral._diagnostics import mode_alignment, mode_mixing_ratio, orthogonality_index
 from memdlib.spectral._frequency import mean_frequency, peak_frequency
 from memdlib.spectral._grid import TimeFrequency
@@ -10,6 +10,7 @@ from memdlib.spectral._time_frequency import ersp, morlet_spectrum, sst_spectrum
 
 __all__ = [
     "TimeFrequency",
+    "band_estimates",
     "butterworth_band",
     "cwt_band",
     "ersp",

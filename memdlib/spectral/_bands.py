@@ -58,6 +58,17 @@ def sst_band(
     return _sum_scales(signal, sfreq, overlapping(low, high, n_cycles), n_cycles, in_band)
 
 
+def band_estimates(
+    x: ArrayLike, *, sfreq: float, band: Sequence[float], n_cycles: float = 6.0
+) -> dict[str, FloatArray]:
+    """Return `band` of `x` by "Butterworth", "CWT" and "SST": the baselines for an EMD method."""
+    return {
+        "Butterworth": butterworth_band(x, sfreq=sfreq, band=band),
+        "CWT": cwt_band(x, sfreq=sfreq, band=band, n_cycles=n_cycles),
+        "SST": sst_band(x, sfreq=sfreq, band=band, n_cycles=n_cycles),
+    }
+
+
 def _sum_scales(
     signal: FloatArray,
     sfreq: float,
