@@ -9,6 +9,7 @@ from memdlib.data._dataset import Dataset
 from memdlib.data._hemakom_2016 import load_hemakom_2016
 from memdlib.data._keirn_aunon import load_keirn_aunon
 from memdlib.data._p300_speller import load_p300_speller
+from memdlib.data._park_example import load_park_example
 from memdlib.data._physionet_mi import load_physionet_mi
 from memdlib.data._reading import ReadError, read
 from memdlib.data._simulated_mental_tasks import simulate_mental_tasks
@@ -33,6 +34,7 @@ __all__ = [
     "load_hemakom_2016",
     "load_keirn_aunon",
     "load_p300_speller",
+    "load_park_example",
     "load_physionet_mi",
     "load_ssvep_led",
     "match_channels",
