@@ -1,0 +1,253 @@
+"""Standard and intrinsic phase synchrony between people (Hemakom et al. 2016, section 3a)."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+from joblib import Parallel, delayed
+from numpy.typing import NDArray
+
+from memdlib._checks import FloatArray, check_integer, check_number
+from memdlib.cooperative._people import Group, PerPerson, Windows, check_people
+from memdlib.cooperative._phase_locking import (
+    Phases,
+    Segments,
+    mean_of_pairs,
+    phases_of,
+    shift_test,
+)
+from memdlib.decomposition import Decomposition, memd
+from memdlib.decomposition._jobs import check_n_jobs
+from memdlib.decomposition._stop import StopRule
+
+_Decompose = Callable[..., Decomposition]
+
+
+@dataclass(frozen=True, eq=False)
+class Synchrony:
+    """How closely people's phases keep step, from 0 to 1, and whether that is more than chance.
+
+    Attributes
+    ----------
+    statistic
+        The mean over all pairs of people.
+    p_value, significant
+        Against the hypothesis that the people are independent, and whether it is at most `level`.
+    pairs, pair_p_values : (n_people, n_people)
+        The same for each pair, with no correction for the number of pairs.
+    course : (n_people, n_people, n_segments)
+        Each pair's synchrony in each segment. Its mean is `pairs`.
+    times : (n_segments,)
+        The middle of each segment, in seconds on the first person's clock.
+    realisations : (n_realisations, n_people, n_people), or None
+        Intrinsic synchrony only: `pairs` for each draw of the noise channels. Their spread is
+        that of the algorithm, and says nothing of how another recording would come out.
+    primary_imfs : (n_realisations, n_channels), or None
+        Intrinsic synchrony only: the IMF taken, counted from 0, for everyone's channels in order.
+    """
+
+    statistic: float
+    p_value: float
+    significant: bool
+    pairs: FloatArray = field(repr=False)
+    pair_p_values: FloatArray = field(repr=False)
+    course: FloatArray = field(repr=False)
+    times: FloatArray = field(repr=False)
+    realisations: FloatArray | None = field(default=None, repr=False)
+    primary_imfs: NDArray[np.intp] | None = field(default=None, repr=False)
+
+
+def phase_synchrony(
+    people: Sequence[Any],
+    *,
+    sfreq: PerPerson = None,
+    windows: Windows = None,
+    tmin: PerPerson = None,
+    measure: str = "entropy",
+    segment: float = 1.0,
+    n_bins: int | None = None,
+    n_surrogates: int = 199,
+    level: float = 0.05,
+    seed: int = 0,
+) -> Synchrony:
+    """Measure and test the phase synchrony of two or more people's band-passed signals.
+
+    The Hilbert phases of every channel of one person are compared with those of every channel of
+    another, in half-overlapping segments, and the results are averaged. The test shifts people
+    against each other in time, so it assumes that all but one of them are stationary. Two steady
+    tones of one frequency score high at any shift, and are rightly not significant.
+
+    Parameters
+    ----------
+    people : list of arrays (n_channels, n_times) or (n_times,), or of MNE objects
+        Each has their own channels. A stimulus can take the place of a person.
+    sfreq, tmin : float, or one for each person
+        The rate in Hz, which must be the same for all, and the time of the first sample.
+        MNE objects bring their own.
+    windows : (start, stop) in seconds, or one for each person
+        The stretches to compare, all equally long. None takes the whole signal.
+    measure : "entropy" or "plv"
+        The index (Hmax - H) / Hmax of the histogram of phase differences (Tass et al. 1998), or
+        the phase-locking value. Both lie above 0 by chance, the more so in short segments.
+    segment : float
+        The length of a segment in seconds. The test has power only if the signals are several
+        segments long.
+    n_bins : int or None
+        For the histogram. By default exp(0.626 + 0.4 ln(M - 1)) for M samples in a segment.
+    n_surrogates : int
+        The number of random shifts. The smallest p-value is 1 / (n_surrogates + 1), so 0 skips
+        the test and gives a p-value of 1.
+    level : float
+        The significance level.
+    seed : int
+        Fixes the shifts.
+    """
+    group = check_people(people, sfreq=sfreq, windows=windows, tmin=tmin)
+    segments = Segments.plan(group.signals[0].shape[-1], group.sfreq, segment, measure, n_bins)
+    _check_test(n_surrogates, level, seed)
+    phases = [phases_of(signal) for signal in group.signals]
+    test = shift_test(phases, segments, n_surrogates, np.random.default_rng(seed))
+    return _result(_course(phases, segments), test, level, group, segments)
+
+
+def intrinsic_phase_synchrony(
+    people: Sequence[Any],
+    *,
+    sfreq: PerPerson = None,
+    windows: Windows = None,
+    tmin: PerPerson = None,
+    measure: str = "entropy",
+    segment: float = 1.0,
+    n_bins: int | None = None,
+    n_surrogates: int = 199,
+    level: float = 0.05,
+    seed: int = 0,
+    n_realisations: int = 30,
+    alpha: float = 0.3,
+    n_noise: int = 10,
+    noise_snr_db: float = 0.0,
+    n_directions: int | None = None,
+    max_imfs: int | None = None,
+    stop: str | StopRule = "fixed",
+    n_jobs: int | None = None,
+) -> Synchrony:
+    """Measure and test the phase synchrony of each channel's most powerful IMF.
+
+    Each person is scaled to unit power and all are decomposed together by NA-APIT-MEMD. The
+    statistic is the mean over `n_realisations` draws of the noise channels. Band-pass the signals
+    first, or the most powerful IMF will be their slow drift.
+
+    Sifting channels together leaves some synchrony between independent ones, which a test would
+    mistake for coupling. So the p-value comes from one further decomposition of each person alone.
+
+    Parameters
+    ----------
+    people, sfreq, windows, tmin, measure, segment, n_bins, n_surrogates, level
+        As in `phase_synchrony`.
+    seed : int
+        Fixes the noise channels and the shifts.
+    n_realisations : int
+        Draws of the noise channels. With `n_noise=0` all are the same.
+    alpha, n_noise, noise_snr_db, n_directions, max_imfs, stop
+        As in `memdlib.memd`. The default of ten sifts keeps the cost in proportion to the length.
+        `max_imfs` saves time, but must reach down to the band of interest.
+    n_jobs : int or None
+        Threads over realisations. It never changes the result.
+    """
+    group = check_people(people, sfreq=sfreq, windows=windows, tmin=tmin)
+    segments = Segments.plan(group.signals[0].shape[-1], group.sfreq, segment, measure, n_bins)
+    _check_test(n_surrogates, level, seed)
+    check_integer("n_realisations", n_realisations, low=1)
+    check_n_jobs(n_jobs)
+    decompose = partial(
+        memd,
+        alpha=alpha,
+        n_noise=n_noise,
+        noise_snr_db=noise_snr_db,
+        n_directions=n_directions,
+        max_imfs=max_imfs,
+        stop=stop,
+        n_jobs=1,
+    )
+    signals = [_unit_power(signal) for signal in group.signals]
+    for_test, for_noise = np.random.default_rng(seed).spawn(2)
+    seeds = for_noise.integers(2**32, size=n_realisations if n_noise else 1).tolist()
+    parallel = Parallel(n_jobs, prefer="threads")
+    draws = parallel(delayed(_realisation)(signals, decompose, s, segments) for s in seeds)
+    courses, primary = (np.array(part) for part in zip(*draws, strict=True))
+
+    test = 1.0, np.ones((len(signals), len(signals)))
+    if n_surrogates:
+        jobs = zip(signals, for_test.integers(2**32, size=len(signals)).tolist(), strict=True)
+        apart = parallel(delayed(_primary_phases)(signal, decompose, s) for signal, s in jobs)
+        test = shift_test([phases for phases, _ in apart], segments, n_surrogates, for_test)
+    repeats = n_realisations // len(seeds)
+    return replace(
+        _result(courses.mean(axis=0), test, level, group, segments),
+        realisations=courses.mean(axis=-1).repeat(repeats, axis=0),
+        primary_imfs=primary.repeat(repeats, axis=0),
+    )
+
+
+def _check_test(n_surrogates: int, level: float, seed: int) -> None:
+    check_integer("n_surrogates", n_surrogates, low=0)
+    check_integer("seed", seed, low=0)
+    if not 0 < check_number("level", level) < 1:
+        raise ValueError(f"level must lie between 0 and 1, such as 0.05; got {level}.")
+    if n_surrogates and 1 / (n_surrogates + 1) > level:
+        raise ValueError(
+            f"With n_surrogates={n_surrogates} the p-value cannot reach level={level}. "
+            f"Use at least {np.ceil(1 / level) - 1:.0f}, or 0 to skip the test."
+        )
+
+
+def _unit_power(signal: FloatArray) -> FloatArray:
+    """One scale for a person, whose unit may differ from the next one's."""
+    centred = signal - signal.mean(axis=-1, keepdims=True)
+    centred /= np.abs(centred).max()  # so that no square overflows
+    return centred / centred.std()
+
+
+def _primary_phases(
+    signal: FloatArray, decompose: _Decompose, seed: int
+) -> tuple[Phases, NDArray[np.intp]]:
+    imfs = decompose(signal, seed=seed).imfs
+    if len(imfs) == 0:
+        raise ValueError(
+            "people holds a signal with too few extrema to have an IMF. Give a longer window."
+        )
+    primary = np.einsum("ict,ict->ic", imfs, imfs).argmax(axis=0)
+    return phases_of(imfs[primary, np.arange(len(signal))]), primary
+
+
+def _realisation(
+    signals: list[FloatArray], decompose: _Decompose, seed: int, segments: Segments
+) -> tuple[FloatArray, NDArray[np.intp]]:
+    phases, primary = _primary_phases(np.concatenate(signals), decompose, seed)
+    ends = np.cumsum([len(signal) for signal in signals])
+    return _course(np.split(phases, ends[:-1]), segments), primary
+
+
+def _course(phases: Sequence[Phases], segments: Segments) -> FloatArray:
+    return segments.course(phases, np.zeros(len(phases), np.intp))
+
+
+def _result(
+    course: FloatArray,
+    test: tuple[float, FloatArray],
+    level: float,
+    group: Group,
+    segments: Segments,
+) -> Synchrony:
+    pairs, (p_value, pair_p_values) = course.mean(axis=-1), test
+    return Synchrony(
+        statistic=float(mean_of_pairs(pairs)),
+        p_value=p_value,
+        significant=bool(p_value <= level),
+        pairs=pairs,
+        pair_p_values=pair_p_values,
+        course=course,
+        times=group.starts[0] + (segments.starts + segments.length / 2) / group.sfreq,
+    )
