@@ -153,6 +153,6 @@ def _check_sizes(sizes: Sequence[int]) -> list[int]:
 def _check_cost(n_weights: int, n_residuals: int) -> None:
     if n_weights * n_residuals > _LARGEST_SYSTEM**2 and n_residuals > _LARGEST_SYSTEM:
         raise ValueError(
-            f"X is too large for Levenberg-Marquardt: {n_residuals} residuals (cases x classes) and "
+            f"X is too large for Levenberg-Marquardt: {n_residuals} cases times classes, and "
             f"{n_weights} weights. Use smaller hidden_layer_sizes, or sklearn's MLPClassifier."
         )

@@ -1,0 +1,211 @@
+"""What the three experiments of Diez et al. 2013 share: their data, protocols and controls."""
+
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import combinations, pairwise, product
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from joblib import Parallel, delayed
+from numpy.typing import ArrayLike, NDArray
+
+from memdlib import data
+from memdlib._checks import FloatArray, check_integer
+from memdlib.decomposition import SiftWarning
+from memdlib.study._report import Report
+from memdlib.study._task_results import BASELINE, LEAK_FREE, PROTOCOLS, TaskResults
+
+if TYPE_CHECKING:  # scikit-learn is slow to import, and the command line loads this module
+    from sklearn.base import BaseEstimator
+
+    from memdlib.classify import IMFFeatures, SegmentScores
+
+_BAND_EDGES = (6.0, 8.0, 13.0, 20.0, 30.0, 40.0)  # Hz; the outer two are the paper's filter
+_MARGIN = 0.5  # seconds
+
+
+class MentalTasks:
+    """Load, filter and cut the recordings, and declare them in `report`.
+
+    Parameters
+    ----------
+    source
+        As in `choose_source`: Keirn and Aunon's recordings, the LED stand-in, or the simulator.
+    subjects, n_subjects
+        Those named; if None, the first `n_subjects` that are found.
+    n_simulated_trials
+        For each task, if it comes to simulating.
+
+    Attributes
+    ----------
+    recordings, segments
+        By subject: the `Trials`, and (n_trials, n_segments, n_channels, n_times) filtered.
+    classes, sfreq, ch_names, kind
+        What the subjects share. `kind` is "paper", "stand-in" or "simulated".
+    """
+
+    def __init__(
+        self,
+        report: Report,
+        *,
+        source: str = "auto",
+        subjects: Sequence[int] | None = None,
+        n_subjects: int = 7,
+        n_simulated_trials: int = 10,
+        seed: int = 0,
+    ) -> None:
+        from memdlib.classify import cut_segments
+        from memdlib.spectral import butterworth_band
+
+        self._report, self._seed = report, check_integer("seed", seed, low=0)
+        n_subjects = check_integer("n_subjects", n_subjects, low=1)
+        n_trials = 5 * check_integer("n_simulated_trials", n_simulated_trials, low=2)
+        choice = data.choose_source(
+            source, datasets=["keirn-aunon"], stand_ins=["ssvep-led"], subjects=subjects
+        )
+        found = next(iter(choice.subjects.values()), subjects or range(1, n_subjects + 1))
+        numbers = [int(n) for n in (found[:n_subjects] if subjects is None else found)]
+        self.kind = choice.kind
+        self.recordings = dict(self._load(numbers, n_trials))
+        first = next(iter(self.recordings.values()))
+        self.sfreq, self.ch_names = first.sfreq, first.ch_names
+        self.classes = np.unique(first.labels).tolist()
+        report.data(choice.source_of(self.recordings.values()))
+
+        self.segments: dict[str, FloatArray] = {}
+        band = _BAND_EDGES[0], _BAND_EDGES[-1]
+        for name, trials in self.recordings.items():
+            filtered = butterworth_band(trials.data, sfreq=self.sfreq, band=band, order=5)
+            self.segments[name] = cut_segments(filtered, sfreq=self.sfreq, margin=_MARGIN)
+        sizes = ", ".join(f"{name} ({len(x)} trials)" for name, x in self.segments.items())
+        report.say(
+            f"Subjects: {sizes}. Classes: {', '.join(self.classes)}. Each trial gives "
+            f"{self.segments[name].shape[1]} segments of 1 s from {len(self.ch_names)} channels."
+        )
+        if absent := sorted(set(map(str, subjects or ())) - set(map(str, numbers))):
+            report.say(f"No recordings were found for subjects {', '.join(absent)}.")
+
+    def _load(self, numbers: list[int], n_trials: int) -> Iterator[tuple[str, data.Trials]]:
+        # Only the paper's own subjects go by a bare number, so no other is paired with its figures.
+        for number in numbers:
+            if self.kind == "simulated":
+                trials = data.simulate_mental_tasks(number, n_trials=n_trials, seed=self._seed)
+                yield f"sim {number}", trials
+            elif self.kind == "stand-in":
+                yield f"LED {number}", data.load_ssvep_led(number)
+            else:
+                with warnings.catch_warnings(record=True, action="always") as notices:
+                    trials = data.load_keirn_aunon(number)
+                for notice in notices or ():
+                    self._report.say(str(notice.message))
+                yield str(number), trials
+
+    def describe(self, extractor: "IMFFeatures") -> dict[str, FloatArray]:
+        """Return each subject's features, (n_trials, n_segments, n_features)."""
+        features = {}
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", SiftWarning)
+            for name, x in self.segments.items():
+                rows = extractor.fit_transform(x.reshape(-1, *x.shape[2:]))
+                features[name] = rows.reshape(*x.shape[:2], -1)
+        capped = "Some IMFs reached the sift cap, and were kept as they were."
+        notes = (capped if w.category is SiftWarning else str(w.message) for w in caught)
+        for note in dict.fromkeys(notes):
+            self._report.say(note)
+        return features
+
+    def compare(
+        self,
+        features: Mapping[str, FloatArray],
+        classifiers: Mapping[str, "BaseEstimator | str"],
+        *,
+        subsets: Mapping[str, ArrayLike] | None = None,
+        in_pairs: bool = False,
+        n_folds: int = 10,
+        n_repeats: int = 4,
+        n_shuffles: int = 10,
+    ) -> TaskResults:
+        """Score the decoders and the band-power baseline under both protocols.
+
+        The decoders are the named `classifiers`, or one classifier on the named `subsets` of the
+        features. They tell all classes apart, or each pair of them. Each of the `n_shuffles`
+        permutations of the trials' labels gets one repeat.
+        """
+        if subsets is not None and len(classifiers) != 1:
+            raise ValueError(f"subsets goes with one classifier; got {len(classifiers)}.")
+        n_shuffles = check_integer("n_shuffles", n_shuffles, low=1)
+        sets = list(combinations(self.classes, 2)) if in_pairs else [tuple(self.classes)]
+        cases = list(product(self.recordings, sets, range(n_shuffles + 1)))
+        power = {name: log_band_power(x, self.sfreq) for name, x in self.segments.items()}
+        decoders = list(classifiers.values()), None if subsets is None else list(subsets.values())
+
+        def job(subject: str, classes: tuple[str, ...], shuffle: int) -> Any:
+            recording = self.recordings[subject]
+            rng = np.random.default_rng([self._seed, int(recording.subject), shuffle])
+            used = np.isin(recording.labels, classes)
+            labels = rng.permutation(recording.labels[used]) if shuffle else recording.labels[used]
+            folds = n_folds, 1 if shuffle else n_repeats, int(rng.integers(2**32))
+            inputs = features[subject][used], power[subject][used], labels
+            return delayed(_score)(*inputs, *decoders, *folds)
+
+        jobs = Parallel(return_as="generator")(job(*case) for case in cases)
+        finished = self._report.progress(jobs, "Cross-validations", total=len(cases))
+        rows = []
+        for (subject, classes, shuffle), outcome in zip(cases, finished, strict=True):
+            case = {"subject": subject, "classes": " / ".join(classes), "shuffle": shuffle}
+            for protocol, (ours, baseline) in zip(PROTOCOLS, outcome, strict=True):
+                both = *_rows(ours, list(subsets or classifiers)), *_rows(baseline, [BASELINE])
+                rows += [case | {"protocol": protocol} | row for row in both]
+        results = TaskResults(self._report, rows, chance=100 / len(sets[0]))
+        folds = (
+            f"{' or '.join(map(str, sorted(set(results.rows(protocol)['n_folds']))))} {protocol}"
+            for protocol in PROTOCOLS
+        )
+        self._report.say(
+            f"Folds: {', '.join(folds)}. Repeats: {n_repeats} (the paper has 4). "
+            f"Shuffles of the labels, with one repeat each: {n_shuffles}."
+        )
+        return results
+
+
+def log_band_power(segments: FloatArray, sfreq: float) -> FloatArray:
+    """Return (..., n_channels * n_bands) from (..., n_channels, n_times), by a Hann periodogram."""
+    from scipy.signal import periodogram
+
+    freqs, power = periodogram(segments, sfreq, window="hann")
+    bands = np.array([(low <= freqs) & (freqs < high) for low, high in pairwise(_BAND_EDGES)])
+    return np.log(power @ bands.T + np.finfo(float).tiny).reshape(*segments.shape[:-2], -1)
+
+
+def _score(
+    features: FloatArray,
+    power: FloatArray,
+    labels: NDArray,
+    classifiers: list["BaseEstimator | str"],
+    subsets: list[ArrayLike] | None,
+    n_folds: int,
+    n_repeats: int,
+    seed: int,
+) -> list[tuple["SegmentScores", "SegmentScores"]]:
+    from memdlib.classify import score_segments
+
+    outcomes = []
+    for protocol in PROTOCOLS:
+        rules: dict[str, Any] = {"n_folds": n_folds, "n_repeats": n_repeats, "seed": seed}
+        rules["by_trial"] = rules["select_inside"] = protocol == LEAK_FREE
+        ours = score_segments(features, labels, classifiers=classifiers, subsets=subsets, **rules)
+        outcomes.append((ours, score_segments(power, labels, **rules)))
+    return outcomes
+
+
+def _rows(scores: "SegmentScores", names: Sequence[str]) -> Iterator[dict[str, Any]]:
+    accuracy = 100 * scores.accuracy
+    for name, (i, j) in zip(names, np.ndindex(accuracy.shape), strict=True):
+        yield {
+            "decoder": name,
+            "accuracy": accuracy[i, j],
+            "confusion": scores.confusion[i, j],
+            "selected": scores.selected[i],
+            "n_selected": scores.selected[i].sum(),
+            "n_folds": scores.n_folds,
+        }

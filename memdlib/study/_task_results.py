@@ -1,0 +1,146 @@
+"""The scores of `MentalTasks.compare`, with the controls and claims that every report shows."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from memdlib._checks import check_option
+from memdlib.study._estimate import Estimate
+from memdlib.study._report import Report
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+PROTOCOLS = AS_PUBLISHED, LEAK_FREE = "as published", "leak-free"
+BASELINE = "Band power"
+_MIN_SUBJECTS = 4  # With fewer, a claim shows its interval but gets no verdict.
+_TOLERANCE = 4.0  # points of accuracy
+
+
+class TaskResults:
+    """`frame` has a row for each subject, set of classes, protocol, decoder and shuffle.
+
+    Shuffle 0 is the true labels. The other columns are `accuracy` in percent, `confusion`,
+    `selected`, `n_selected` and `n_folds`, as in `SegmentScores`.
+    """
+
+    protocols = PROTOCOLS
+
+    def __init__(self, report: Report, rows: list[dict[str, Any]], *, chance: float) -> None:
+        import pandas as pd
+
+        self._report, self.frame, self.chance = report, pd.DataFrame(rows), chance
+
+    def rows(self, protocol: str, *, shuffled: bool = False) -> "pd.DataFrame":
+        """The rows of one protocol, with the true labels or with the shuffled ones."""
+        frame = self.frame[self.frame["protocol"] == check_option("protocol", protocol, PROTOCOLS)]
+        return frame[(frame["shuffle"] > 0) == shuffled]
+
+    def mean(
+        self, protocol: str, column: str = "accuracy", *, shuffled: bool = False
+    ) -> "pd.DataFrame":
+        """A table of subjects by decoders, averaged over the sets of classes and the shuffles."""
+        rows = self.rows(protocol, shuffled=shuffled)
+        return rows.pivot_table(column, "subject", "decoder", sort=False)
+
+    def show_controls(self, decoders: Sequence[str]) -> None:
+        """Set `decoders` beside the baseline, under each protocol, with true and shuffled labels."""
+        import pandas as pd
+
+        from memdlib import viz
+
+        names, panels, columns = [*decoders, BASELINE], {}, {}
+        for protocol in PROTOCOLS:
+            true = self.mean(protocol)[names].mean()
+            draws = self.rows(protocol, shuffled=True).pivot_table("accuracy", "shuffle", "decoder")
+            draws = draws[names]
+            points = {"True labels": true, "Shuffled labels": draws.mean()}
+            columns |= {(protocol.capitalize(), name): values for name, values in points.items()}
+            panels[protocol.capitalize()] = viz.plot_points(
+                names,
+                points,
+                intervals={"Shuffled labels": (draws.min(), draws.max())},
+                references={"Chance": self.chance},
+                ylabel="Accuracy (%)",
+            )
+        caption = "Mean accuracy (%) over subjects, with the true labels and with shuffled ones."
+        table = pd.DataFrame(columns).rename_axis("Decoder")
+        self._report.figure(
+            viz.plot_panels(panels, n_cols=2, row_height=280),
+            f"{caption} A bar spans the lowest and the highest shuffle.",
+        )
+        self._report.table(table.round(1), "controls", caption)
+        leaky, leaky_null, honest, honest_null = table.iloc[0]
+        self._report.say(
+            f"{names[0]} scores {leaky:.1f}% as published and {honest:.1f}% leak-free. With "
+            f"shuffled labels, where chance is {self.chance:.0f}%, it scores {leaky_null:.1f}% as "
+            f"published and {honest_null:.1f}% leak-free."
+        )
+
+    def claim_level(
+        self,
+        statement: str,
+        ours: "pd.Series",
+        published: Mapping[str, float],
+        *,
+        tolerance: float = _TOLERANCE,
+        unit: str = "%",
+    ) -> None:
+        """Claim that `ours`, by subject, agrees with the paper's figures for the same subjects."""
+        import pandas as pd
+
+        paper = pd.Series(published)
+        is_paired = ours.index.isin(paper.index).all()
+        target = paper[ours.index].mean() if is_paired else paper.mean()
+        estimate = _mean(target + ours - paper[ours.index] if is_paired else ours, unit)
+        size = f"{tolerance:g} {'points' if unit == '%' else unit}".strip()
+        self._report.claim(
+            statement,
+            published=str(Estimate(target, target, target, unit))
+            + (" on these subjects" if is_paired and len(ours) < len(paper) else ""),
+            ours=estimate,
+            rule=f"Reproduced if the 95% interval, paired by subject, lies within {size} of the "
+            "published mean, and not reproduced if all of it lies further away.",
+            holds=estimate.within(target, tolerance) if len(ours) >= _MIN_SUBJECTS else None,
+        )
+
+    def claim_above(
+        self,
+        statement: str,
+        ours: "pd.Series",
+        *,
+        published: str,
+        measure: str,
+        limit: float = 0.0,
+        unit: str = "points",
+    ) -> None:
+        """Claim that the mean of `ours`, one `measure` a subject, is above `limit`."""
+        estimate = _mean(ours, unit)
+        self._report.claim(
+            statement,
+            published=published,
+            ours=estimate,
+            rule=f"Reproduced if the 95% interval over subjects of {measure} lies above {limit:g}, "
+            "and not reproduced if none of it does.",
+            holds=estimate.above(limit) if len(ours) >= _MIN_SUBJECTS else None,
+        )
+
+    def claim_without_leaks(self, what: str, decoder: str, published: Mapping[str, float]) -> None:
+        """Ask whether the published accuracy survives leak-free, and beats the baseline then."""
+        scores = self.mean(LEAK_FREE)
+        self.claim_level(
+            f"Leak-free, {what} keeps its published accuracy.", scores[decoder], published
+        )
+        self.claim_above(
+            f"Leak-free, {what} is more accurate with IMF features than with band power.",
+            scores[decoder] - scores[BASELINE],
+            published="Better than other studies' band-power and autoregressive results",
+            measure="the gain in accuracy",
+        )
+
+
+def _mean(values: "pd.Series", unit: str) -> Estimate:
+    estimate = Estimate.of_mean(values, unit=unit)
+    if unit != "%" or len(values) == 1:
+        return estimate
+    return replace(estimate, low=max(estimate.low, 0), high=min(estimate.high, 100))
