@@ -2,7 +2,8 @@
 
 from memdlib.study._cache import cached
 from memdlib.study._estimate import Estimate
+from memdlib.study._mental_tasks import MentalTasks
 from memdlib.study._report import Report
 from memdlib.study._results import read_results
 
-__all__ = ["Estimate", "Report", "cached", "read_results"]
+__all__ = ["Estimate", "MentalTasks", "Report", "cached", "read_results"]
