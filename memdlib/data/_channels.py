@@ -8,7 +8,9 @@ from memdlib._checks import nearest_name
 _RENAMED = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}  # 10-20 names and their 10-10 names
 _PADDING = ". \t\0"
 # A derivation such as C3-P3 is not the electrode C3, so only known references are dropped.
-_DECORATED = re.compile(r"(?:EEG[\s:._-]*)?(.+?)(?:\s*[-_:]\s*(?:REF|LE|AR|AVG?|CAR|[AM][12]))?")
+_DECORATED = re.compile(
+    r"(?:EEG[\s:._-]*|RAW_)?(.+?)(?:\s*[-_:]\s*(?:REF|LE|AR|AVG?|CAR|[AM][12]))?"
+)
 
 
 def electrode(name: str) -> str:

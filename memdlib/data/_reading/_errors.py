@@ -23,7 +23,7 @@ class ReadError(ValueError):
 
     def __str__(self) -> str:
         values = [f"{self.option}={value!r}" for value in self.choices]
-        return self._advise(values or [f"{self.option}=..."])
+        return self._advise(values or [str(self.option)])
 
     def for_command_line(self) -> str:
         """Return the message with `--time-column t` in place of `time_column='t'`."""

@@ -6,7 +6,9 @@ MAX_VALUES = 2**27  # channels x samples x epochs: 1 GiB as float64
 MAX_CHANNELS = 2048
 MAX_BYTES = 2**30  # of a file that has to be loaded or unpacked whole
 MAX_TEXT_BYTES = 2**28
-MAX_HEADER_BYTES = 2**24
+MAX_LINE_BYTES = 2**24  # of one line of text, and of a header
+MAX_TEXT_CELLS = 2**23  # cells of a table that are not numbers
+MAX_PARTS = 2**20  # cells and fields of a MATLAB file
 
 
 def check_channels(n_channels: int) -> None:
@@ -28,4 +30,12 @@ def check_bytes(n_bytes: int, limit: int) -> None:
         raise ReadError(
             f"Its contents exceed {limit / 2**20:,.0f} MiB, the limit for this kind of file. "
             "Save a part of it, or use FIF or EDF without compression."
+        )
+
+
+def check_parts(n_parts: int) -> None:
+    if n_parts > MAX_PARTS:
+        raise ReadError(
+            f"It declares more than {MAX_PARTS:,} cells and fields, which is the limit. "
+            "Save the signal on its own."
         )

@@ -1,12 +1,13 @@
 """The arguments of `read`, checked once and handed to each format's reader."""
 
 import codecs
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from math import isclose
 
 from memdlib._checks import check_number, check_option, check_positive
-from memdlib.data._reading._errors import ReadError
+from memdlib.data._channels import match_channels
+from memdlib.data._reading._errors import ReadError, damaged, listed
 
 VOLTS = {"V": 1.0, "mV": 1e-3, "uV": 1e-6, "nV": 1e-9}
 GAP_REMEDIES = ("interpolate", "longest", "join")
@@ -30,9 +31,13 @@ class Options:
     def __post_init__(self) -> None:
         if self.sfreq is not None:
             check_positive("sfreq", self.sfreq)
+        if self.picks is not None and not (
+            isinstance(self.picks, Collection) and all(isinstance(p, str) for p in self.picks)
+        ):
+            raise TypeError(f"picks must be channel names, such as ['C3']; got {self.picks!r}.")
         for name in ("tmin", "tmax"):
             if getattr(self, name) is not None:
-                check_number(name, getattr(self, name))
+                check_number(name, getattr(self, name), low=-1e9, high=1e9)
         for name in ("variable", "stream", "axes", "time_column", "encoding"):
             if not isinstance(value := getattr(self, name), str | None):
                 raise TypeError(f"{name} must be a string; got {value!r}.")
@@ -59,6 +64,19 @@ class Options:
     @property
     def axis_names(self) -> list[str]:
         return [name.strip() for name in self.axes.split(",")] if self.axes else []
+
+    def picked(self, names: Sequence[str]) -> list[int]:
+        try:
+            return match_channels(names, self.picks)
+        except ValueError as error:
+            raise ReadError(f"{error} The file has {listed(names)}.") from None
+
+    def accept_cut(self, detail: str) -> str:
+        """Refuse a file whose end is missing, unless `gaps` is set; then return a note on it."""
+        if self.gaps is None:
+            problem = f"{damaged(detail)} What is there can be read."
+            raise ReadError(problem, "gaps", ["longest"])
+        return f"The file is cut short: {detail}."
 
     def confirm_rate(self, stated: float) -> None:
         """Refuse an `sfreq` that contradicts the rate that the file states."""

@@ -3,9 +3,15 @@
 import os
 from collections.abc import Sequence
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
 
-from memdlib.data._reading._errors import ReadError, listed
+import numpy as np
+
+from memdlib.data._reading._errors import ReadError
+from memdlib.data._reading._file import File
+from memdlib.data._reading._formats import SPECIAL_OPTIONS, identify
+from memdlib.data._reading._loaded import Loaded
 from memdlib.data._reading._options import Options
 
 if TYPE_CHECKING:
@@ -33,7 +39,8 @@ def read(
 
     Reads EDF, BDF, GDF, BrainVision, EEGLAB, FIF, XDF, MATLAB, npy, npz and text tables, gzipped
     too. Time stamps, counters, markers and channels marked bad are left out. A trigger channel
-    of EDF, BDF, GDF or FIF stays, with type "stim", which `memdlib.memd` passes over.
+    stays, with type "stim", which `memdlib.memd` passes over; a column of markers becomes
+    annotations.
     ``info["description"]`` of the result says, in a few lines of plain text, what was taken,
     what was left out and why, and where the rate and the unit came from.
 
@@ -79,27 +86,37 @@ def read(
     )
     file = Path(path).expanduser()
     try:
-        recording, notes = _load(file, options)
+        with TemporaryDirectory(prefix="memdlib-", ignore_cleanup_errors=True) as scratch:
+            loaded = _load(file, Path(scratch), options)
     except ReadError as error:
-        error.args = (f"{file.name}: {error.args[0]}",)
+        error.args = (f"{file.name or file}: {error.args[0]}",)
         raise
-    recording.info["description"] = "\n".join([f"{file.name}: {notes[0]}", *notes[1:]])
+    description = loaded.describe(file.name)
+    own = loaded.recording.info["description"]
+    loaded.recording.info["description"] = description + (f"\nIts own note: {own}" if own else "")
     if verbose:
-        print(recording.info["description"])
-    return recording
+        print(description)
+    return loaded.recording
 
 
-def _load(file: Path, options: Options) -> "tuple[mne.io.BaseRaw, list[str]]":
-    import mne
-
-    from memdlib.data._channels import match_channels
-
+def _load(path: Path, scratch: Path, options: Options) -> Loaded:
+    kind = "a recording"
     try:
-        raw = mne.io.read_raw(file, verbose="error")
-    except (OSError, ValueError) as error:
-        raise ReadError(str(error)) from error
-    options.confirm_rate(raw.info["sfreq"])
-    span = options.span(raw.n_times, raw.info["sfreq"])
-    raw.pick(match_channels(raw.ch_names, options.picks))
-    raw.crop(raw.times[span.start], raw.times[span.stop - 1]).load_data(verbose="error")
-    return raw, [f"{raw.n_times} samples.", f"Took {listed(raw.ch_names)}."]
+        file = File.open(path, scratch)
+        found = identify(file)
+        kind = found.name
+        for name in SPECIAL_OPTIONS:
+            if getattr(options, name) is not None and name not in found.options:
+                raise ReadError(f"The {name} option does not apply to {kind}. Leave it out.")
+        with np.errstate(all="ignore"):  # values that are not finite are reported by place
+            return found.read(file, options)
+    except ReadError:
+        raise
+    except PermissionError as error:
+        raise ReadError("Permission denied. Is it open in another program?") from error
+    except MemoryError as error:
+        raise ReadError("There is not enough free memory to read it.") from error
+    except Exception as error:
+        # The libraries underneath meet a damaged file with any kind of exception.
+        detail = " ".join(str(error).split())[:160].rstrip(".") or type(error).__name__
+        raise ReadError(f"It cannot be read as {kind}, and may be damaged ({detail}).") from error

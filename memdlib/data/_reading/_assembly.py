@@ -1,0 +1,162 @@
+"""From a table to an MNE object: the signals, their rate, their unit and their gaps."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from memdlib._checks import FloatArray
+from memdlib.data._reading._clock import lost_by_counter, settle_rate
+from memdlib.data._reading._errors import ReadError, listed, quoted
+from memdlib.data._reading._gaps import mend
+from memdlib.data._reading._limits import check_channels
+from memdlib.data._reading._loaded import Loaded
+from memdlib.data._reading._options import VOLTS, Options
+from memdlib.data._reading._roles import COUNTER, MARKER, SIGNAL, channel_type
+from memdlib.data._reading._table import Table, find_clock, label_columns, marker_events
+
+
+def assemble(table: Table, options: Options) -> Loaded:
+    import mne
+
+    check_channels(len(table.names))
+    if table.values.shape[-1] < 2:
+        raise ReadError("It holds fewer than two samples.")
+    names, roles = label_columns(table, options)
+    taken = [i for i, role in enumerate(roles) if role == SIGNAL]
+    if options.picks is not None:
+        taken = options.picked(names)
+    left_out = {
+        names[i]: "not picked" if roles[i] == SIGNAL else roles[i]
+        for i in sorted(set(range(len(names))) - set(taken))
+    }
+    if not taken:
+        found = listed([f"{name} ({role})" for name, role in left_out.items()])
+        raise ReadError(f"No column looks like a signal: {found}. Name those to take.", "picks")
+    events = marker_events(table, roles) if table.values.ndim == 2 else []
+    table, events = _without_event_rows(table, roles, events)
+    _refuse_words(table, names, taken, options)
+
+    clock, lost = None, np.zeros(table.values.shape[-1], np.int64)
+    if options.time_column != "none":
+        clock = find_clock(table, names, roles)
+        if COUNTER in roles and table.values.ndim == 2:
+            lost = lost_by_counter(table.values[roles.index(COUNTER)])
+    sfreq, lost, rate_note = settle_rate(clock, table.sfreq, options, lost)
+    first = 0.0
+    if table.values.ndim == 3 and clock:  # epochs keep their time from the cue
+        step = np.median(np.diff(clock.stamps))
+        first = round(clock.stamps[0] / step) / sfreq
+    span = options.span(len(lost), sfreq, first)
+    data = table.values[..., taken, span]
+    types = [table.types.get(i) or channel_type(names[i]) for i in taken]
+    info = mne.create_info([names[i] for i in taken], sfreq, types, verbose="error")
+    notes = [*table.notes, rate_note, *_to_volts(data, table, taken, types, options.unit)]
+    if data.ndim == 3:
+        notes += mend_epochs(data, info["ch_names"], options)
+        start = first + span.start / sfreq
+        epochs = mne.EpochsArray(data, info, tmin=start, proj=False, verbose="error")
+        return Loaded(epochs, left_out, notes)
+
+    def place(sample: int) -> str:
+        return f"{table.place(span.start + sample)} ({(span.start + sample) / sfreq:g} s)"
+
+    start, positions = span.start, np.arange(data.shape[-1])
+    if mended := mend(data, lost[span], info["ch_names"], place, options.gaps):
+        data, positions, start = mended.data, mended.positions, start + mended.skipped
+        notes.append(mended.note)
+    raw = mne.io.RawArray(data, info, first_samp=start, verbose="error")
+    inside = [(at - span.start, text) for at, text in events if span.start <= at < span.stop]
+    _annotate(raw, [(positions[at], text) for at, text in inside if positions[at] >= 0])
+    return Loaded(raw, left_out, notes)
+
+
+def mend_epochs(data: FloatArray, names: list[str], options: Options) -> list[str]:
+    """Interpolate in place, if that was asked for: the other remedies would change the length."""
+    notes = []
+    for number, epoch in enumerate(data, 1):
+
+        def place(sample: int, number: int = number) -> str:
+            return f"sample {sample + 1} of epoch {number}"
+
+        remedy = options.gaps if options.gaps == "interpolate" else None
+        try:
+            mended = mend(epoch, np.zeros(epoch.shape[-1], np.int64), names, place, remedy)
+        except ReadError as error:
+            error.choices = ("interpolate",) if error.option == "gaps" else ()
+            raise
+        if mended:
+            epoch[:] = mended.data
+            notes.append(mended.note)
+    return notes if len(notes) < 2 else [f"{notes[0]} So too in {len(notes) - 1} more epochs."]
+
+
+def _without_event_rows(
+    table: Table, roles: list[str], events: list[tuple[int, str]]
+) -> tuple[Table, list[tuple[int, str]]]:
+    """Drop the rows that hold an event's text and no signal, as Mind Monitor writes them."""
+    rows = [row for i, words in table.words.items() if roles[i] == MARKER for row in words]
+    signals = [i for i, role in enumerate(roles) if role == SIGNAL]
+    if not rows or not signals:
+        return table, events
+    kept = np.ones(table.values.shape[-1], bool)
+    kept[rows] = np.isfinite(table.values[np.ix_(signals, rows)]).any(axis=0)
+    for column in signals:  # a second header, say, is no event
+        kept[list(table.words.get(column, ()))] = True
+    old, new = np.flatnonzero(kept), (np.cumsum(kept) - 1).clip(0).tolist()
+    shorter = replace(
+        table,
+        values=table.values if kept.all() else table.values[:, kept],
+        place=lambda sample: table.place(old[sample]),
+        words={
+            column: {new[row]: word for row, word in words.items() if kept[row]}
+            for column, words in table.words.items()
+        },
+    )
+    return shorter, [(new[row], text) for row, text in events]
+
+
+def _refuse_words(table: Table, names: list[str], taken: list[int], options: Options) -> None:
+    stray = [(min(words), i) for i in taken if (words := table.words.get(i))]
+    if stray and options.gaps is None:
+        sample, column = min(stray)
+        raise ReadError(
+            f"{quoted(names[column])} holds {quoted(table.words[column][sample])} at "
+            f"{table.place(sample)}, which is not a number. Correct it, or treat it as a gap.",
+            "gaps",
+            ["interpolate", "longest", "join"],
+        )
+
+
+def _to_volts(
+    data: FloatArray, table: Table, taken: list[int], types: list[str], unit: str | None
+) -> list[str]:
+    """Scale the voltages of `data` in place, and say in what unit they were taken to be."""
+    electric = [i for i, kind in enumerate(types) if kind in ("eeg", "eog", "ecg", "emg")]
+    stated = {i: table.units[taken[i]] for i in electric if taken[i] in table.units}
+    note = f"The unit was given as {unit}."
+    if unit is not None:
+        stated = {}
+    elif len(stated) == len(electric):
+        note = f"The unit is stated in the file: {listed(sorted(set(stated.values())))}."
+    else:
+        rows = (data[..., i, :] for i in electric if i not in stated)
+        spreads = [row[np.isfinite(row)].std() for row in rows if np.isfinite(row).any()]
+        # EEG spreads over 1 to 1000 µV, so volts and microvolts lie far apart.
+        unit = "V" if 0 < np.median([s for s in spreads if s > 0] or [0]) < 0.01 else "uV"
+        note = (
+            f"No unit is stated: {unit} is assumed from the values. The unit option sets another."
+        )
+    for i in electric:
+        data[..., i, :] *= VOLTS[stated.get(i) or str(unit)]
+    return [note] if electric else []
+
+
+def _annotate(raw: Any, events: list[tuple[int, str]]) -> None:
+    import mne
+
+    if events:
+        samples, texts = zip(*events, strict=True)
+        onsets = np.array(samples) / raw.info["sfreq"]
+        short = [text[:200] for text in texts]  # MNE may pad them all to the longest
+        raw.set_annotations(mne.Annotations(onsets, 0.0, short), verbose="error")

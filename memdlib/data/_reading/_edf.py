@@ -1,0 +1,154 @@
+"""EDF, BDF and GDF. MNE reads a cut file as if it were whole, so the header is checked first."""
+
+import re
+import struct
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from memdlib.data._reading._errors import ReadError, damaged, listed
+from memdlib.data._reading._file import File
+from memdlib.data._reading._gaps import BREAK
+from memdlib.data._reading._limits import check_channels, check_values
+from memdlib.data._reading._loaded import Loaded
+from memdlib.data._reading._options import Options
+from memdlib.data._reading._recorded import load_raw
+
+_GDF_BYTES = {1: 1, 2: 1, 3: 2, 4: 2, 5: 4, 6: 4, 7: 8, 8: 8, 16: 4, 17: 8}  # by type code
+_SCALED_BY_MNE = ("uV", "µV", "\x83\xcaV", "mV", "V")
+
+
+def read_edf(file: File, options: Options) -> Loaded:
+    import mne
+
+    head = file.head(256)
+    kind, width = ("bdf", 3) if head[0] == 0xFF else ("edf", 2)
+    n_signals = int(_number(head[252:256]))
+    header = _header(file, n_signals)
+
+    def field(offset: int, size: int) -> list[bytes]:
+        start = 256 + offset * n_signals
+        return [header[start + i * size :][:size].strip() for i in range(n_signals)]
+
+    labels = [label.decode("latin-1") for label in field(0, 16)]
+    counts = [int(_number(count)) for count in field(216, 8)]
+    declared, duration = int(_number(head[236:244])), _number(head[244:252])
+    signals = [i for i, label in enumerate(labels) if not re.match("[EB]DF Annotations", label)]
+    if not signals:
+        raise ReadError("It holds annotations, but no signal.")
+    if min(counts) < 1 or not 0 < duration < np.inf:
+        raise damaged("its header gives no sampling rate")
+    record = width * sum(counts)
+    present, extra = divmod(file.size - len(header), record)
+    notes = []
+    if present == 0:
+        raise damaged("it holds no complete record")
+    if present < declared:
+        notes.append(options.accept_cut(f"it holds {present:,} of {declared:,} records"))
+    elif declared < 1 and extra:  # a recording that was never closed has no count
+        notes.append(options.accept_cut("its last record is incomplete"))
+    elif present > declared > 0:
+        notes.append(f"The header counts {declared:,} records, but all {present:,} were read.")
+    check_values(n_signals * max(counts))  # of one record, once MNE has resampled it
+
+    path = file.path if file.path.suffix.lower() == f".{kind}" else file.under_name(f"a.{kind}")
+    reader = mne.io.read_raw_bdf if kind == "bdf" else mne.io.read_raw_edf
+
+    def open_without(names: list[str]) -> Any:
+        settings = {"exclude": names, "exclude_after_unique": True, "verbose": "error"}
+        try:
+            return reader(path, **settings)
+        except Exception:  # MNE raises a bare Exception for annotations that are not UTF-8
+            return reader(path, encoding="latin1", **settings)
+
+    raw = open_without([])
+    names = dict(zip(raw.ch_names, signals, strict=True))
+    unpicked = []
+    if options.picks is not None:  # so that faster channels do not set the rate of the picks
+        picked = [raw.ch_names[i] for i in options.picked(raw.ch_names)]
+        unpicked = [name for name in names if name not in picked]
+        raw = open_without(unpicked)
+    fastest = max(counts[names[name]] for name in raw.ch_names)
+    lost = {}
+    if head[196:197] == b"D" and len(signals) < n_signals:
+        offset = width * sum(counts[: min(set(range(n_signals)) - set(signals))])
+        lost = _pauses(file, len(header) + offset, record, present, duration, fastest)
+    if lost:
+        raw.set_annotations(None)
+        notes.append(
+            "Its annotations were left out: they count the pauses, and the samples do not."
+        )
+    mixed = any(counts[names[name]] != fastest for name in raw.ch_names)
+    loaded = load_raw(raw, options, notes, lost=lost, whole=mixed)
+
+    types = loaded.recording.get_channel_types()
+    kept = [n for n, t in zip(loaded.recording.ch_names, types, strict=True) if t != "stim"]
+    rates = {
+        name: counts[names[name]] / duration for name in kept if counts[names[name]] != fastest
+    }
+    if rates:
+        slower = listed([f"{name} ({rate:g} Hz)" for name, rate in rates.items()])
+        notes.append(f"Stored at a lower rate and resampled: {slower}.")
+    units = [unit.decode("latin-1") for unit in field(96, 8)]
+    if odd := [
+        f"{n} ({units[names[n]] or 'none'})" for n in kept if units[names[n]] not in _SCALED_BY_MNE
+    ]:
+        notes.append(f"Not converted to volts, for their unit: {listed(odd)}.")
+    return replace(loaded, left_out=loaded.left_out | dict.fromkeys(unpicked, "not picked"))
+
+
+def read_gdf(file: File, options: Options) -> Loaded:
+    import mne
+
+    head = file.head(256).ljust(256, b"\0")
+    version = float(head[4:8])
+    n_records, n_signals = struct.unpack_from("<q8xI" if version < 1.9 else "<q8xH", head, 236)
+    header = _header(file, n_signals)
+    counts, codes = np.frombuffer(header, "<i4", 2 * n_signals, 256 + 216 * n_signals).reshape(
+        2, -1
+    )
+    if counts.min() < 1 or n_records < 1 or not set(codes) <= _GDF_BYTES.keys():
+        raise damaged("its header does not describe the samples")
+    record = sum(int(n) * _GDF_BYTES[code] for n, code in zip(counts, codes, strict=True))
+    end = len(header) + n_records * record
+    if file.size < end:
+        raise damaged(f"it holds {(file.size - len(header)) // record:,} of {n_records:,} records")
+    with file.path.open("rb") as stream:
+        stream.seek(end)
+        events = stream.read(8)
+    n_events = int.from_bytes(events[4:8] if version < 1.94 else events[1:4], "little")
+    if events and file.size < end + 8 + n_events * (12 if events[0] == 3 else 6):
+        raise damaged("its table of events is incomplete")
+    check_values(n_signals * int(counts.max()))
+    path = file.path if file.path.suffix.lower() == ".gdf" else file.under_name("a.gdf")
+    mixed = len(set(counts)) > 1
+    notes = ["Channels stored at a lower rate were resampled."] if mixed else []
+    return load_raw(mne.io.read_raw_gdf(path, verbose="error"), options, notes, whole=mixed)
+
+
+def _header(file: File, n_signals: int) -> bytes:
+    check_channels(n_signals)
+    if n_signals < 1 or file.size < 256 * (n_signals + 1):
+        raise damaged("its header is incomplete")
+    return file.head(256 * (n_signals + 1))
+
+
+def _number(field: bytes) -> float:
+    try:
+        return float(field.split(b"\0")[0].replace(b",", b"."))
+    except ValueError:
+        raise damaged("its header is incomplete") from None
+
+
+def _pauses(
+    file: File, first: int, record: int, n_records: int, duration: float, per_record: int
+) -> dict[int, int]:
+    """Return the samples lost before each record of EDF+D, which MNE would join silently."""
+    starts = []
+    with file.path.open("rb") as stream:
+        for position in range(first, first + n_records * record, record):
+            stream.seek(position)
+            starts.append(_number(stream.read(32).split(b"\x14")[0]))
+    lost = np.round((np.diff(starts) / duration - 1) * per_record).clip(BREAK, 2**31)
+    return {int(i + 1) * per_record: int(lost[i]) for i in np.flatnonzero(lost)}

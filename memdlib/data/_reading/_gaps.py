@@ -1,0 +1,78 @@
+"""Missing samples: saying where they are, and the three remedies."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from memdlib._checks import FloatArray
+from memdlib.data._reading._errors import ReadError, quoted
+from memdlib.data._reading._limits import check_values
+from memdlib.data._reading._options import GAP_REMEDIES
+
+BREAK = -1  # in place of a count of lost samples: time stands still or runs backwards here
+
+
+@dataclass(frozen=True)
+class Mended:
+    data: FloatArray  # (n_channels, n_times)
+    positions: NDArray[np.int64]  # where each old sample now is, or -1
+    skipped: int  # samples dropped before the first
+    note: str
+
+
+def mend(
+    data: FloatArray,
+    lost: NDArray[np.int64],
+    names: Sequence[str],
+    place: Callable[[int], str],
+    remedy: str | None,
+) -> Mended | None:
+    """Apply `remedy` to values that are not finite and to `lost`, the count before each sample.
+
+    Returns None if nothing is missing.
+    """
+    lost = np.concatenate([[0], lost[1:]])
+    finite = np.isfinite(data)
+    whole = finite.all(axis=0)
+    if whole.all() and not lost.any():
+        return None
+    if not finite.any(axis=1).all():
+        name = names[int(np.argmin(finite.any(axis=1)))]
+        raise ReadError(f"{quoted(name)} holds no numbers. Name the other channels.", "picks")
+    faults = ~whole | (lost != 0)
+    first = int(np.argmax(faults))
+    if lost[first] == BREAK:
+        problem = f"The time stamps or the counter repeat or go back at {place(first)}"
+    elif lost[first]:
+        count = "1 sample is" if lost[first] == 1 else f"{lost[first]:,} samples are"
+        problem = f"{count} missing before {place(first)}"
+    else:
+        name = names[int(np.argmin(finite[:, first]))]
+        problem = f"{quoted(name)} has no number at {place(first)}"
+    if faults.sum() > 1:
+        problem += f", the first of {faults.sum():,} such places"
+    possible = [
+        name
+        for name in GAP_REMEDIES
+        if (not (lost == BREAK).any() if name == "interpolate" else whole.any())
+    ]
+    if remedy not in possible:
+        raise ReadError(f"{problem}.", "gaps" if possible else "picks", possible)
+    if remedy == "interpolate":
+        positions = np.cumsum(lost + 1) - 1
+        check_values(len(data) * (int(positions[-1]) + 1))
+        grid = np.arange(positions[-1] + 1)
+        filled = np.empty((len(data), len(grid)))
+        for target, row, known in zip(filled, data, finite, strict=True):
+            target[:] = np.interp(grid, positions[known], row[known])
+        note = f"{problem}: {len(grid) - whole.sum():,} samples were filled in by straight lines."
+        return Mended(filled, positions, 0, note)
+    kept, done = whole, "the gaps were closed up"
+    if remedy == "longest":
+        stretch = np.cumsum(faults)
+        kept = whole & (stretch == np.bincount(stretch[whole]).argmax())
+        done = f"only the longest unbroken stretch was kept, from {place(int(kept.argmax()))}"
+    positions = np.where(kept, np.cumsum(kept) - 1, -1)
+    return Mended(data[:, kept], positions, int(kept.argmax()), f"{problem}: {done}.")

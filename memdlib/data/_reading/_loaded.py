@@ -1,0 +1,46 @@
+"""What a reader hands back, and the account of it that the user gets."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import Any
+
+from memdlib.data._reading._errors import listed
+
+
+@dataclass(frozen=True)
+class Loaded:
+    recording: Any  # Raw or Epochs
+    left_out: dict[str, str]  # the reason for each name
+    notes: list[str]
+
+    def describe(self, file_name: str) -> str:
+        import mne
+
+        recording, sfreq = self.recording, self.recording.info["sfreq"]
+        n_times = len(recording.times)
+        size = f"{n_times:,} samples at {sfreq:g} Hz ({n_times / sfreq:g} s)"
+        if isinstance(recording, mne.BaseEpochs):
+            size = f"{len(recording)} epochs of {size}"
+        types = dict(zip(recording.ch_names, recording.get_channel_types(), strict=True))
+        taken = [name for name in types if types[name] != "stim"]
+        lines = [
+            f"{file_name}: {size}.",
+            f"Took {len(taken)} channel{'s' * (len(taken) != 1)}: {listed(taken, 40)}.",
+        ]
+        try:
+            brain = set(recording.get_channel_types(only_data_chs=True))
+        except ValueError:  # there are none
+            brain = set()
+        if others := [f"{name} ({types[name]})" for name in taken if types[name] not in brain]:
+            lines.append(f"Not brain signals, so decomposed only if named: {listed(others)}.")
+        if triggers := [name for name in types if types[name] == "stim"]:
+            lines.append(f"Kept as triggers, not as signals: {listed(triggers)}.")
+        by_reason = defaultdict(list)
+        for name, reason in self.left_out.items():
+            by_reason[reason].append(name)
+        lines += [f"Left out ({reason}): {listed(names)}." for reason, names in by_reason.items()]
+        # A file's own text must not start a line of its own, or steer a terminal.
+        return "\n".join(
+            "".join(letter if letter.isprintable() else " " for letter in line)
+            for line in lines + self.notes
+        )

@@ -1,0 +1,109 @@
+"""What a channel or column is, judged by its name or else by its values."""
+
+import re
+
+import numpy as np
+
+from memdlib._checks import FloatArray
+from memdlib.data._channels import electrode
+
+SIGNAL, TIME, COUNTER, MARKER = "signal", "time stamps", "counter", "markers"
+_ELECTRODE = re.compile(
+    r"(FP|AF|FC|FT|CP|TP|PO|AFF|FFC|FCC|CCP|CPP|PPO|POO|[FCPOTINAM])(Z|\d{1,2}H?)(-\w+)?"
+)
+_NUMBERED = re.compile(r"(?i)(eeg|exg|e|ch|chan|channel|(eeg|exg)[ _]channel)[ _.-]*\d+")
+_WORDS = {
+    MARKER: "marker markers mark trigger triggers trig event events stim sti stimulus status label "
+    "labels class target annotation annotations elements condition comment comments note notes",
+    TIME: "time times timestamp timestamps stamp datetime date clock elapsed seconds secs sec ms "
+    "msec millis milliseconds zeit zeitstempel temps tiempo tempo unix",
+    COUNTER: "counter count index idx packet package sequence seq frame tick unnamed",
+    "not EEG": "aux auxiliary acc accel accelerometer gyro gyroscope gyrox gyroy gyroz accx accy "
+    "accz magnetometer mot motion battery cq eq hsi quality contact impedance band headband "
+    "interpolated digital analog used unused other ppg temperature validation fw pm pow fe mc "
+    "epoch trial subject session id",
+}
+_ROLE_OF_WORD = {word: role for role, words in _WORDS.items() for word in words.split()}
+_BAND_POWER = re.compile(r"(?i)(?:delta|theta|alpha|beta|gamma)[_. ](.+)")
+_UNIT = re.compile(r"(?i)(.*?)\s*(?:[(\[]\s*([uµμmn]?V)\s*[)\]]|[_ /]([uµμmn]V))")
+_UNIT_WORD = re.compile(r"(?i)(micro|milli|nano|[uµμmn]|)(?:v|volts?)")
+
+
+def role_by_name(name: str) -> str | None:
+    """Return SIGNAL, or the reason to leave the channel out, or None if the name does not say."""
+    if is_electrode(name) or _NUMBERED.fullmatch(name.strip()):
+        return SIGNAL
+    if (band := _BAND_POWER.fullmatch(name)) and is_electrode(band[1]):
+        return "band power"
+    words = words_in(name)
+    if re.fullmatch(r"(?i)ts?\s*([(\[/_].*)?", name.strip()):
+        return TIME
+    roles = {_ROLE_OF_WORD.get(word) for word in words}
+    if "fw" in words:  # the clock of Emotiv's firmware
+        return "not EEG"
+    by_word = next((role for role in _WORDS if role in roles), None)
+    return by_word or (SIGNAL if channel_type(name) != "eeg" else None)
+
+
+def words_in(name: str) -> list[str]:
+    """Return ["marker", "value"] for "MarkerValue2"."""
+    return [word.lower() for word in re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-zµμ]+", name)]
+
+
+def is_electrode(name: str) -> bool:
+    return _ELECTRODE.fullmatch(electrode(name)) is not None
+
+
+def channel_type(name: str) -> str:
+    found = re.search(r"(?i)(?<![a-z])[hvlri]?(eog|ecg|ekg|emg)", name)
+    return found[1].lower().replace("k", "c") if found else "eeg"
+
+
+def split_unit(name: str) -> tuple[str, str | None]:
+    """Return ("C3", "uV") for "C3 (µV)"."""
+    parts = _UNIT.fullmatch(name)
+    return (parts[1], voltage_unit(parts[2] or parts[3])) if parts else (name, None)
+
+
+def voltage_unit(text: str) -> str | None:
+    """Return "uV" for "µV" or "microvolts", and so on; None for what is no voltage."""
+    if not (parts := _UNIT_WORD.fullmatch(text.strip())):
+        return None
+    return {"": "V", "m": "mV", "milli": "mV", "n": "nV", "nano": "nV"}.get(parts[1].lower(), "uV")
+
+
+def role_by_values(column: FloatArray) -> str:
+    values = column[np.isfinite(column)]
+    if len(values) <= len(column) / 2:
+        return "mostly empty" if len(values) else "empty"
+    if np.ptp(values) == 0:
+        return "constant"
+    if len(values) < 8:
+        return SIGNAL
+    steps = np.diff(values)
+    step = np.median(steps)
+    rising = (steps >= 0).all()
+    if counter_step(values) and (step == 1 or not rising):
+        return COUNTER
+    even = step > 0 and np.mean(np.abs(steps - step) < 0.35 * step) > 0.9
+    straight = rising and np.corrcoef(values, np.arange(len(values)))[0, 1] > 0.999
+    if even or straight or (unix_scale(values) and np.mean(steps >= 0) > 0.9):
+        return TIME
+    if (values % 1 == 0).all() and np.mean(steps == 0) >= 0.8 and len(np.unique(values)) <= 64:
+        return MARKER
+    return SIGNAL
+
+
+def counter_step(values: FloatArray) -> float | None:
+    """Return the step of whole numbers that nearly always go up by the same amount."""
+    steps = np.diff(values)
+    if len(steps) == 0 or not (values % 1 == 0).all():
+        return None
+    step = float(np.median(steps))
+    return step if step > 0 and np.mean(steps == step) >= 0.8 else None
+
+
+def unix_scale(values: FloatArray) -> float | None:
+    """Return the seconds in one unit, if the values are dates from 2001 to 2096 in Unix time."""
+    low, high = np.nanmin(values), np.nanmax(values)
+    return next((s for s in (1, 1e-3, 1e-6, 1e-9) if 1e9 < low * s <= high * s < 4e9), None)
