@@ -38,7 +38,11 @@ def hammersley(n_channels, n_directions):
 def adapt(directions, x, alpha):
     if alpha == 0:
         return directions
-    leading = np.linalg.eigh(np.cov(x))[1][:, -1]
+    powers, components = np.linalg.eigh(np.cov(x))
+    if alpha == "auto":
+        spread = powers.std() / powers.mean() / np.sqrt(len(x) - 1)
+        alpha = 1.5 * spread * (1 - spread**2) / len(x)
+    leading = components[:, -1]
     leading *= np.sign(leading[np.argmax(np.abs(leading))])
     order = np.argsort(-directions @ leading, kind="stable")
     half = len(order) // 2

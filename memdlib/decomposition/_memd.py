@@ -27,7 +27,7 @@ _MAX_ALPHA = 100  # the directions have all but collapsed into one long before
 def memd(
     x: ArrayLike,
     *,
-    alpha: float = 0.0,
+    alpha: float | str = 0.0,
     n_noise: int = 0,
     noise_snr_db: float = 20.0,
     seed: Seed = None,
@@ -46,9 +46,10 @@ def memd(
     ----------
     x : array, shape (n_channels, n_times) or (n_trials, n_channels, n_times)
         Or an MNE Raw, Epochs or Evoked. Up to 512 channels, in any one unit.
-    alpha : float
+    alpha : float or "auto"
         How far the directions move towards the first principal component before each sift
-        (APIT-MEMD, Hemakom et al. 2016). 0 is plain MEMD; up to 1 is usual.
+        (APIT-MEMD, Hemakom et al. 2016). 0 is plain MEMD; the paper uses up to 1. "auto" sets it
+        for each sift from the spread of the eigenvalues.
     n_noise : int
         White-noise channels to sift beside the signal (NA-MEMD, Rehman and Mandic 2011).
     noise_snr_db : float
@@ -116,7 +117,7 @@ def memd(
     return warn_if_capped(assemble_trials(signal, modes, settings, source.recording))
 
 
-def adapt_directions(directions: ArrayLike, x: ArrayLike, *, alpha: float) -> FloatArray:
+def adapt_directions(directions: ArrayLike, x: ArrayLike, *, alpha: float | str) -> FloatArray:
     """Return `directions` as APIT-MEMD moves them for one sift of `x` (n_channels, n_times)."""
     signal = inspect_input(x, None).read()
     if signal.ndim != 2:
@@ -124,7 +125,11 @@ def adapt_directions(directions: ArrayLike, x: ArrayLike, *, alpha: float) -> Fl
     return adapt(direction_vectors(len(signal), directions=directions), signal, _check_alpha(alpha))
 
 
-def _check_alpha(alpha: float) -> float:
+def _check_alpha(alpha: float | str) -> float | str:
+    if isinstance(alpha, str):
+        if alpha != "auto":
+            raise ValueError(f"alpha must be a number or 'auto'; got {alpha!r}.")
+        return alpha
     return check_number("alpha", alpha, low=0, high=_MAX_ALPHA)
 
 

@@ -13,7 +13,7 @@ from ._jobs import Monitor
 from ._kernels import multivariate, univariate
 from ._kernels.rule import Rule
 from ._kernels.simd import LANES
-from ._kernels.workspace import Scratch, Workspace, scratch, workspace
+from ._kernels.workspace import AUTOMATIC_ALPHA, Scratch, Workspace, scratch, workspace
 
 NO_IMF = univariate.NO_IMF
 
@@ -83,7 +83,7 @@ def sift_channels(
     monitor: Monitor,
     channels: FloatArray,
     directions: FloatArray,
-    alpha: float,
+    alpha: float | str,
     rule: Rule,
     max_imfs: int | None,
     n_threads: int,
@@ -91,7 +91,7 @@ def sift_channels(
     """Yield the IMFs of (n_channels, n_times), all channels sifted together."""
     remainder, exponent = normalise(channels, axis=None)
     floor = noise_floor(remainder).max()
-    work = workspace(remainder.shape[1], directions, alpha, _FLAT)
+    work = _workspace(remainder, directions, alpha)
     scratches = [scratch(work) for _ in range(min(n_threads, len(work.surveys)))]
     progress = work.progress[0]
     for _ in range(most_imfs(work.n_times, max_imfs)):
@@ -109,12 +109,17 @@ def sift_channels(
         yield Mode(np.ldexp(imf, exponent, out=imf), *counts)
 
 
-def adapt(directions: FloatArray, channels: FloatArray, alpha: float) -> FloatArray:
+def adapt(directions: FloatArray, channels: FloatArray, alpha: float | str) -> FloatArray:
     """The directions of the next sift of `channels`."""
-    work = workspace(channels.shape[1], directions, alpha, _FLAT)
+    work = _workspace(channels, directions, alpha)
     _start(work, normalise(channels, axis=None)[0])
-    multivariate.advance(work, scratch(work), Rule(0, 0), 0, 0, 1)
+    multivariate.advance(work, scratch(work), Rule(0, 0), 1)
     return work.directions.transpose(0, 2, 1).reshape(-1, work.n_channels)[: len(directions)]
+
+
+def _workspace(channels: FloatArray, directions: FloatArray, alpha: float | str) -> Workspace:
+    pull = AUTOMATIC_ALPHA if isinstance(alpha, str) else alpha
+    return workspace(channels.shape[1], directions, pull, _FLAT)
 
 
 def _tiles(work: Workspace, channels: FloatArray) -> Iterator[tuple[FloatArray, FloatArray]]:
@@ -131,25 +136,18 @@ def _start(work: Workspace, channels: FloatArray) -> None:
 
 
 def _run_stages(monitor: Monitor, work: Workspace, scratches: list[Scratch], rule: Rule) -> int:
-    advance, stage, own, n_parts = (
-        multivariate.advance,
-        multivariate.START,
-        scratches[0],
-        len(scratches),
-    )
-    if n_parts == 1:
+    advance, stage, (own, *others) = multivariate.advance, multivariate.START, scratches
+    if not others:
         n_stages = max(1, _STAGE_SAMPLES_PER_CALL // (work.knots.size * len(work.signal)))
         while stage < multivariate.FOUND:
             monitor.check()
-            stage = advance(work, own, rule, 0, 1, n_stages)
+            stage = advance(work, own, rule, n_stages)
         return stage
-    with ThreadPoolExecutor(n_parts - 1) as pool:
-        while (stage := advance(work, own, rule, 0, 0, 1)) < multivariate.FOUND:
-            others = [
-                pool.submit(advance, work, scratches[part], rule, part, n_parts, 0)
-                for part in range(1, n_parts)
-            ]
-            advance(work, own, rule, 0, n_parts, 0)
-            for other in others:
-                other.result()
+    with ThreadPoolExecutor(len(others)) as pool:
+        while (stage := advance(work, own, rule, 1)) < multivariate.FOUND:
+            helping = [pool.submit(advance, work, other, rule, 0) for other in others]
+            advance(work, own, rule, 0)
+            for future in helping:
+                if not future.cancel():  # a thread that has not woken yet is not waited for
+                    future.result()
     return stage

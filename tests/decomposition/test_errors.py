@@ -49,6 +49,7 @@ def test_bad_signals(decompose, x, error, words):
         (memdlib.emd, {"stop": "riling"}, ValueError, "Did you mean 'rilling'"),
         (memdlib.memd, {"n_noize": 2}, TypeError, "n_noize"),
         (memdlib.memd, {"alpha": -1}, ValueError, "alpha must be between"),
+        (memdlib.memd, {"alpha": "Auto"}, ValueError, "a number or 'auto'"),
         (memdlib.memd, {"alpha": np.nan}, ValueError, "alpha must be finite"),
         (memdlib.memd, {"n_noise": 1.5}, TypeError, "n_noise must be a whole number"),
         (memdlib.memd, {"n_directions": 0}, ValueError, "n_directions"),

@@ -18,6 +18,7 @@ METHODS = {
     "s-number": partial(memdlib.memd, stop="s_number", n_directions=16),
     "na": partial(memdlib.memd, n_noise=2, seed=1),
     "apit": partial(memdlib.memd, alpha=0.5),
+    "auto": partial(memdlib.memd, alpha="auto"),
     "na-apit": partial(memdlib.memd, alpha=0.3, n_noise=3, seed=1, stop="fixed"),
 }
 

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy.interpolate import CubicSpline
 
 import memdlib
 from memdlib.decomposition import adapt_directions, direction_vectors
@@ -55,7 +56,14 @@ def test_emd(n_times, stop, plain):
 @pytest.mark.parametrize(("stop", "plain"), STOPS)
 @pytest.mark.parametrize(
     ("n_channels", "n_times", "n_directions", "alpha"),
-    [(2, 97, 6, 0), (3, 64, 9, 0.5), (8, 65, 8, 0), (9, 150, 11, 1), (20, 33, 12, 0.3)],
+    [
+        (2, 97, 6, 0),
+        (3, 64, 9, 0.5),
+        (8, 65, 8, 0),
+        (9, 150, 11, 1),
+        (20, 33, 12, 0.3),
+        (4, 99, 8, "auto"),
+    ],
 )
 def test_memd(n_channels, n_times, n_directions, alpha, stop, plain):
     x = noise(n_channels, n_times)
@@ -82,6 +90,12 @@ def test_a_long_signal_with_bursts_and_silence_is_unchanged_by_chunking():
     result = memdlib.memd(x, n_directions=4, stop=stop, max_imfs=3)
     expected = naive.memd(x, naive.hammersley(3, 4), max_imfs=3, rilling=(0.3, 1.5, 0.1))
     assert_same(result, expected, x)
+
+
+def test_slow_waves_with_few_knots_stop_at_the_same_sift():
+    x = CubicSpline(np.arange(31), noise(9, 31), axis=1)(np.linspace(0, 30, 2500))
+    result = memdlib.memd(x, n_directions=6, max_imfs=2)
+    assert_same(result, naive.memd(x, naive.hammersley(9, 6), max_imfs=2), x)
 
 
 def test_a_rule_decided_by_single_peaks_stops_at_the_same_sift():

@@ -5,7 +5,7 @@ from math import sqrt
 from .compiler import inner
 from .projection import outer_sum
 from .simd import LANES, Pointer, at, count_bits, greater, load, splat, store
-from .workspace import Workspace
+from .workspace import AUTOMATIC_ALPHA, Workspace
 
 _MOST_SQUARINGS = 64
 
@@ -29,8 +29,9 @@ def _normalised_gram(rows: Pointer, n_rows: int, stride: int, n_tiles: int, gram
 
 
 @inner
-def _principal_component(work: Workspace) -> Pointer:
-    """The unit leading eigenvector of the covariance, with its largest entry positive."""
+def _principal_component(work: Workspace) -> tuple[Pointer, float]:
+    """The unit leading eigenvector of the covariance, with its largest entry positive, and the sum
+    of the squared shares of the eigenvalues."""
     n_tiles, tile_size = len(work.signal), work.signal.shape[1] * LANES
     for tile in range(n_tiles):  # `mean` is free between sifts
         signal, centred = at(work.signal, tile * tile_size), at(work.mean, tile * tile_size)
@@ -45,8 +46,10 @@ def _principal_component(work: Workspace) -> Pointer:
     size = n_tiles * LANES
     matrix, spare = at(work.matrices, 0), at(work.matrices, size * size)
     _normalised_gram(at(work.mean, 0), work.n_times, tile_size, n_tiles, matrix)
-    for _ in range(_MOST_SQUARINGS):
+    first_purity = 0.0
+    for squaring in range(_MOST_SQUARINGS):
         purity = _normalised_gram(matrix, size, size * LANES, n_tiles, spare)
+        first_purity = first_purity if squaring else purity
         matrix, spare = spare, matrix
         if purity > 1 - 1e-9 or purity == 0:  # the square just taken is pure to 1e-18
             break
@@ -59,14 +62,23 @@ def _principal_component(work: Workspace) -> Pointer:
     scale = 1 / sqrt(largest) if largest > 0 else 0.0
     for tile in range(n_tiles):
         store(spare, tile * LANES, load(matrix, (tile * size + column) * LANES) * scale)
-    return spare
+    return spare, first_purity
+
+
+@inner
+def _automatic_alpha(purity: float, n_channels: int) -> float:
+    """Zero if no component stands out, and again if one already rules every projection, where a
+    pull would only blind the few directions that see the others."""
+    squared_spread = min(max((purity * n_channels - 1) / max(n_channels - 1, 1), 0.0), 1.0)
+    return 1.5 * sqrt(squared_spread) * (1 - squared_spread) / n_channels
 
 
 @inner
 def adapt_directions(work: Workspace) -> None:
     """Add alpha times the component to the nearer half of the directions; take it from the rest."""
-    component = _principal_component(work)
+    component, purity = _principal_component(work)
     n_channels, n_directions = work.n_channels, len(work.layouts)
+    alpha = _automatic_alpha(purity, n_channels) if work.alpha == AUTOMATIC_ALPHA else work.alpha
     alignment = at(work.alignment, 0)
     for group in range(len(work.directions)):
         base = at(work.base_directions, group * n_channels * LANES)
@@ -84,7 +96,7 @@ def adapt_directions(work: Workspace) -> None:
             earlier = (1 << min(max(index - other, 0), LANES)) - 1
             others = load(alignment, other)
             rank += count_bits(greater(others, own) | (earlier & ~greater(own, others)))
-        pull = work.alpha if rank < n_directions >> 1 else -work.alpha
+        pull = alpha if rank < n_directions >> 1 else -alpha
         squared_norm = 1 + pull * (2 * alignment[index] + pull)
         if squared_norm < 1e-12:  # the pull would cancel the direction
             pull, squared_norm = 0.0, 1.0

@@ -106,6 +106,12 @@ def cubic_at(envelope: Envelope, signal: Pointer, block: int, time: int) -> Cubi
 
 
 @inlined
+def is_one_piece(envelope: Envelope, block: int) -> bool:
+    pieces = envelope[6]
+    return pieces[block] == pieces[block + 1]
+
+
+@inlined
 def step(state: Cubic, jump: Vector) -> tuple[Vector, Cubic]:
     """The value at this sample, and the cubic at the next, where it takes `jump`."""
     level, difference, bend, cubic = state

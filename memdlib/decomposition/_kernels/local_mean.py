@@ -3,15 +3,15 @@
 No envelope is evaluated. A sum of cubic splines is a cubic spline, fixed by its polynomial at one
 time and by the jumps of its cubic coefficient at the knots. So each envelope adds one vector per
 knot, and the sum is integrated once. Integration restarts in every block, which bounds rounding.
-The gap between a direction's two envelopes, whose norm is its amplitude, is integrated likewise.
 """
 
 from math import sqrt
 
+from .amplitude import add_norms, add_square_polynomial, add_squares
 from .compiler import inlined, inner
-from .envelope import Cubic, clear_jumps, cubic_at, place_jumps, prepare, solve, step
+from .envelope import clear_jumps, cubic_at, is_one_piece, place_jumps, prepare, solve, step
 from .knots import COUNT
-from .simd import LANES, Pointer, Vector, at, evens, lane_sum, load, odds, rough_sqrt, splat, store
+from .simd import LANES, Pointer, at, lane_sum, load, splat, store
 from .workspace import BLOCK, BLOCK_BITS, Scratch, Workspace
 
 
@@ -19,28 +19,6 @@ from .workspace import BLOCK, BLOCK_BITS, Scratch, Workspace
 def _zero(memory: Pointer, size: int) -> None:
     for place in range(0, size, LANES):
         store(memory, place, splat(0.0))
-
-
-@inlined
-def _fold(first: Vector, second: Vector) -> Vector:
-    """Three levels of these give the sums over the lanes of eight vectors."""
-    return evens(first, second) + odds(first, second)
-
-
-@inlined
-def _add_squares(gap: Cubic, jumps: Pointer, squares: Pointer, first_tile: bool) -> None:
-    for place in range(0, BLOCK * LANES, LANES):
-        value, gap = step(gap, load(jumps, place + LANES))
-        store(squares, place, value * value if first_tile else load(squares, place) + value * value)
-
-
-@inlined
-def _add_norms(squares: Pointer, amplitude: Pointer, start: int, stop: int) -> None:
-    for time in range(start, stop, LANES):
-        rows = at(squares, time * LANES)
-        early = _fold(_fold(load(rows, 0), load(rows, 8)), _fold(load(rows, 16), load(rows, 24)))
-        late = _fold(_fold(load(rows, 32), load(rows, 40)), _fold(load(rows, 48), load(rows, 56)))
-        store(amplitude, time, load(amplitude, time) + rough_sqrt(_fold(early, late)))
 
 
 @inner
@@ -79,8 +57,13 @@ def sum_envelopes(work: Workspace, own: Scratch, chunk: int, threshold: float) -
                 if first_block <= block < stop_block:
                     gap = a[0] - b[0], a[1] - b[1], a[2] - b[2], a[3] - b[3]
                     place = block * BLOCK * LANES
-                    _add_squares(gap, at(gap_jumps, place), at(squares, place), tile == 0)
-        _add_norms(squares, amplitude, first_block * BLOCK, stop_block * BLOCK)
+                    if is_one_piece(upper, block) & is_one_piece(lower, block):
+                        add_square_polynomial(gap, at(squares, place), tile == 0)
+                    else:
+                        add_squares(gap, at(gap_jumps, place), at(squares, place), tile == 0)
+        for block in range(first_block, stop_block):
+            smooth = is_one_piece(upper, block) & is_one_piece(lower, block)
+            add_norms(at(squares, block * BLOCK * LANES), smooth, at(amplitude, block * BLOCK))
         clear_jumps(upper, first_block, stop_block, gap_jumps)
         clear_jumps(lower, first_block, stop_block, gap_jumps)
 

@@ -1,7 +1,7 @@
 """Sifting of a multichannel signal, as a series of stages.
 
 The items of a stage (chunks or directions) are independent and write to separate places, so any
-number of threads gives the same bits. `run_stage` does a share of them, and `next_stage` takes
+number of threads gives the same bits. Each thread takes items until none is left, and one thread takes
 the decisions in between.
 """
 
@@ -11,7 +11,7 @@ from .knots import COUNT
 from .local_mean import sum_envelopes
 from .projection import place_knots, project_chunk
 from .rule import FIXED_COUNT, RILLING, S_NUMBER, Rule
-from .simd import LANES, at, load, store
+from .simd import LANES, at, load, store, take_ticket
 from .survey import FIRST_SHARE, STOP, UNDECIDED, plan_survey, read_survey, survey_part
 from .workspace import Scratch, Workspace
 
@@ -29,10 +29,13 @@ def _subtract_mean(work: Workspace, start: int, stop: int) -> None:
 
 
 @inner
-def _run_stage(work: Workspace, own: Scratch, rule: Rule, part: int, n_parts: int) -> None:
+def _run_stage(work: Workspace, own: Scratch, rule: Rule) -> None:
     stage = work.progress[0].stage
     n_items = len(work.layouts) if stage == PLACE_KNOTS else len(work.surveys)
-    for item in range(n_items * part // n_parts, n_items * (part + 1) // n_parts):
+    for _ in range(n_items):
+        item = take_ticket(at(work.next_item, 0))
+        if item >= n_items:
+            break
         start = item * work.chunk_size
         stop = min(start + work.chunk_size, work.n_times)
         if stage == PROJECT:
@@ -82,26 +85,22 @@ def _next_stage(work: Workspace, rule: Rule) -> int:
         progress.n_sifts += 1
         if rule.kind == FIXED_COUNT and progress.n_sifts == rule.repeats:
             return FOUND
-    if work.alpha > 0:
+    if work.alpha != 0:
         adapt_directions(work)
     return PROJECT
 
 
 @entry
-def advance(
-    work: Workspace, own: Scratch, rule: Rule, part: int, n_parts: int, n_stages: int
-) -> int:
-    """Do part `part` of `n_parts` of the current stage, then move on by up to `n_stages` stages.
+def advance(work: Workspace, own: Scratch, rule: Rule, n_stages: int) -> int:
+    """Do what is left of the current stage, and go on for up to `n_stages`. Return the stage reached.
 
-    Threads that share a stage pass 0 stages; afterwards a call with 0 parts moves on. Return the
-    stage reached. This is one function because every entry point is compiled whole.
+    Threads that share a stage pass 0, and when all are back one of them moves on with 1.
     """
     progress = work.progress[0]
     for _ in range(max(n_stages, 1)):
-        if n_parts:
-            _run_stage(work, own, rule, part, n_parts)
+        _run_stage(work, own, rule)
         if n_stages:
-            progress.stage = _next_stage(work, rule)
+            progress.stage, work.next_item[0] = _next_stage(work, rule), 0
         if progress.stage >= FOUND:
             break
     return progress.stage

@@ -118,6 +118,14 @@ def as_words(typing: Any, pointer: Any) -> Any:
 
 
 @intrinsic
+def take_ticket(typing: Any, counter: Any) -> Any:
+    """Add one to the integer at `counter` and return what it was. No two threads get the same."""
+    return types.int64(counter), _lowering(
+        lambda builder, address: builder.atomic_rmw("add", address, ir.IntType(64)(1), "monotonic")
+    )
+
+
+@intrinsic
 def load(typing: Any, pointer: Any, offset: Any) -> Any:
     return _vector(pointer, types.intp), _lowering(
         lambda builder, *place: builder.load(_vector_address(builder, *place), align=8)
@@ -162,10 +170,11 @@ def odds(typing: Any, first: Any, second: Any) -> Any:
 
 @intrinsic
 def rough_sqrt(typing: Any, vector: Any) -> Any:
-    """Square roots in single precision, which take a quarter of the time."""
+    """Square roots of the magnitudes, in single precision, which is several times faster."""
 
     def emit(builder: Any, value: Any) -> Any:
         singles = builder.fptrunc(value, ir.VectorType(ir.FloatType(), LANES))
+        singles = _call(builder, f"llvm.fabs.v{LANES}f32", singles)
         return builder.fpext(_call(builder, f"llvm.sqrt.v{LANES}f32", singles), _VECTOR)
 
     return _vector(_vector), _lowering(emit)

@@ -13,8 +13,8 @@ from .workspace import BLOCK, Workspace
 GO_ON, STOP, UNDECIDED = range(3)
 
 FIRST_SHARE = 1.0  # before the first sift, expect nearly every sample to be over the threshold
-_SHARE_KEPT = 0.5  # a sift rarely lowers that share by more
-_PEAK_KEPT = 0.85
+_LARGEST_PART = 0.7  # above this, the risk of a second pass outweighs the saving
+_PEAK_KEPT = 0.85  # a sift rarely lowers a peak by more
 
 
 @inner
@@ -33,13 +33,13 @@ def survey_part(work: Workspace, part: float) -> None:
 @inner
 def plan_survey(work: Workspace, rule: Rule) -> None:
     progress = work.progress[0]
-    expected_share = progress.share * _SHARE_KEPT
+    expected_share = 0.3 * progress.share * (1 + progress.share)  # a sift rarely leaves less
     peak = 0.0
     for chunk in range(len(work.surveys)):
         peak = max(peak, work.surveys[chunk].peak)
     if rule.kind != RILLING:
         survey_part(work, 0.0)
-    elif expected_share > rule.fraction:
+    elif expected_share * _LARGEST_PART > rule.fraction:
         survey_part(work, rule.fraction / expected_share)
     elif peak * _PEAK_KEPT <= rule.peak or progress.n_sifts == 0:
         survey_part(work, 1.0)

@@ -21,6 +21,7 @@ BLOCK = 1 << BLOCK_BITS
 # further than this from a chunk change it by less than rounding does.
 MARGIN = 32
 LONGEST_CHUNK = 2048
+AUTOMATIC_ALPHA = -1.0
 
 PROGRESS = np.dtype(
     [
@@ -52,7 +53,7 @@ class Workspace(NamedTuple):
     n_channels: int
     n_times: int
     chunk_size: int
-    alpha: float
+    alpha: float  # or AUTOMATIC_ALPHA
     flat: float  # a step this small is rounding noise
     signal: NDArray[np.float64]  # (tile, time, lane): the candidate IMF
     mean: NDArray[np.float64]  # (tile, time, lane): the sum of all envelopes
@@ -66,6 +67,7 @@ class Workspace(NamedTuple):
     balanced: NDArray[np.bool_]  # (direction,): extrema and zero crossings differ by one at most
     surveys: NDArray[np.void]  # (chunk,)
     progress: NDArray[np.void]  # (1,)
+    next_item: NDArray[np.int64]  # (1,): the first of this stage that no thread has taken
 
 
 class Scratch(NamedTuple):
@@ -122,6 +124,7 @@ def workspace(
         balanced=np.zeros(n_directions, np.bool_),
         surveys=np.zeros(_ceil_div(n_times, chunk_size), SURVEY),
         progress=np.zeros(1, PROGRESS),
+        next_item=np.zeros(1, np.int64),
     )
 
 
