@@ -1,0 +1,11 @@
+source: simulated
+duration: 10.0
+sfreq: 100
+n_realisations: 2
+n_noise: 2
+n_directions: 16
+n_surrogates: 19
+n_null: 2
+n_steady_simulated: 1
+slider_alphas: [0.0]
+slider_n_noise: [2]
