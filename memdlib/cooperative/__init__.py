@@ -1,3 +1,20 @@
 """Measures between people who share a task: synchrony, intrinsic correlation, P300 detection."""
 
-__all__: list[str] = []
+from memdlib.cooperative._correlation import Correlation, intrinsic_correlation
+from memdlib.cooperative._detection import Detection, detect_p300
+from memdlib.cooperative._shape import has_p300, p300_shape
+from memdlib.cooperative._synchrony import Synchrony, intrinsic_phase_synchrony, phase_synchrony
+from memdlib.cooperative._trained import P300Classifier
+
+__all__ = [
+    "Correlation",
+    "Detection",
+    "P300Classifier",
+    "Synchrony",
+    "detect_p300",
+    "has_p300",
+    "intrinsic_correlation",
+    "intrinsic_phase_synchrony",
+    "p300_shape",
+    "phase_synchrony",
+]

@@ -21,6 +21,8 @@ class Group(NamedTuple):
     signals: list[FloatArray]
     sfreq: float
     starts: list[float]  # the time of each window's first sample, in seconds
+    epochs: list[FloatArray]  # the whole signals
+    spans: list[slice]  # where the windows lie in them
 
 
 def check_people(
@@ -45,10 +47,10 @@ def check_people(
         people,
         _each("sfreq", sfreq, count),
         _each("tmin", tmin, count),
-        _each_window(windows, count),
+        each_window(windows, count),
         strict=True,
     )
-    signals, rates, starts = [], [], []
+    signals, rates, starts, epochs, spans = [], [], [], [], []
     for index, (person, rate, start, window) in enumerate(given):
         label = f"{name}[{index}]"
         signal, rate, start, ch_names = _read(label, person, rate, start, trials)
@@ -58,9 +60,11 @@ def check_people(
                 f"The sampling rates differ: {name}[0] has {rates[0]:g} Hz and {label} has "
                 f"{rate:g} Hz. Resample everyone to one rate first."
             )
-        first, last = _samples(label, window, signal.shape[-1], rate, start)
+        first, last = window_bounds(label, window, signal.shape[-1], rate, start)
         signals.append(signal[..., first:last])
         starts.append(start + first / rate)
+        epochs.append(signal)
+        spans.append(slice(first, last))
         _refuse_flat(label, signals[-1], ch_names)
     lengths = [signal.shape[-1] for signal in signals]
     if equal_length and len(set(lengths)) > 1:
@@ -68,7 +72,17 @@ def check_people(
             f"The windows of {name} must be equally long; got {lengths} samples. They may start at "
             "different times, as in windows=[(0.2, 0.4), (0.3, 0.5)]."
         )
-    return Group(signals, rates[0], starts)
+    return Group(signals, rates[0], starts, epochs, spans)
+
+
+def check_person(name: str, person: Any, *, sfreq: Any, window: Any, tmin: Any) -> FloatArray:
+    """Return one person's window, (n_channels, n_times). Only a window needs a rate."""
+    if window is None and sfreq is None and not is_mne(person):
+        sfreq = 1.0
+    signal, rate, start, ch_names = _read(name, person, sfreq, tmin, trials=False)
+    signal = signal[:, slice(*window_bounds(name, window, signal.shape[-1], rate, start))]
+    _refuse_flat(name, signal, ch_names)
+    return signal
 
 
 def _count(people: Any, name: str) -> int:
@@ -98,7 +112,7 @@ def _each(name: str, value: Any, count: int) -> list[Any]:
     return list(value)
 
 
-def _each_window(windows: Any, count: int) -> list[Any]:
+def each_window(windows: Any, count: int) -> list[Any]:
     shared = _is_list(windows) and not any(_is_list(item) or item is None for item in windows)
     return [windows] * count if shared else _each("windows", windows, count)
 
@@ -129,7 +143,9 @@ def _read(
     return np.atleast_2d(signal), sfreq, tmin or 0.0, ch_names
 
 
-def _samples(label: str, window: Any, n_times: int, sfreq: float, tmin: float) -> tuple[int, int]:
+def window_bounds(
+    label: str, window: Any, n_times: int, sfreq: float, tmin: float
+) -> tuple[int, int]:
     first, last = 0, n_times
     if window is not None:
         if not _is_list(window) or len(window) != 2:

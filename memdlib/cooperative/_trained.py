@@ -1,0 +1,135 @@
+"""A trained P300 detector for any number of people."""
+
+from collections.abc import Sequence
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.special import expit
+from sklearn.base import BaseEstimator, ClassifierMixin
+from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+from sklearn.utils import Tags
+from sklearn.utils.validation import check_is_fitted
+
+from memdlib._checks import FloatArray, check_integer, check_number, check_positive, check_signal
+from memdlib.cooperative._people import Windows, each_window, window_bounds
+
+
+class P300Classifier(ClassifierMixin, BaseEstimator):
+    """One shrinkage LDA for each person, with their evidence added up.
+
+    Takes band-passed trials (n_trials, n_channels, n_times) with everyone's channels one after
+    another. The features are mean amplitudes in short bins. Each person's score is a log-likelihood
+    ratio, so the sum is the right way to join people whose backgrounds are independent, and a
+    person with a weak P300 counts for little.
+
+    Parameters
+    ----------
+    sfreq
+        The sampling rate in Hz.
+    n_channels
+        How many of the channels belong to each person, such as [8, 6]. None is one person.
+    windows, tmin
+        (start, stop) in seconds for everyone or for each person, and the time of the first sample.
+        None takes the whole trial.
+    bin_width
+        In seconds.
+
+    Attributes
+    ----------
+    classes_ : (2,)
+        Scores are positive for the second, as "target" is after "non-target".
+    models_
+        Each person's fitted `LinearDiscriminantAnalysis`.
+    """
+
+    def __init__(
+        self,
+        *,
+        sfreq: float,
+        n_channels: Sequence[int] | None = None,
+        windows: Windows = None,
+        tmin: float = 0.0,
+        bin_width: float = 0.04,
+    ) -> None:
+        self.sfreq = sfreq
+        self.n_channels = n_channels
+        self.windows = windows
+        self.tmin = tmin
+        self.bin_width = bin_width
+
+    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        trials, labels = _check_trials(X), np.asarray(y)
+        classes, counts = np.unique(labels, return_counts=True)
+        if labels.shape != trials.shape[:1] or len(classes) != 2 or counts.min() < 2:
+            raise ValueError(
+                f"y must give one of two classes for each of the {len(trials)} trials, each at "
+                f"least twice; got shape {labels.shape} with {len(classes)} classes."
+            )
+        if len(flat := np.flatnonzero((np.ptp(trials, axis=-1) == 0).all(axis=0))):
+            raise ValueError(f"Channel {flat[0]} of X is flat in every trial. Leave it out.")
+        self.models_ = [
+            LinearDiscriminantAnalysis(solver="lsqr", shrinkage="auto").fit(features, labels)
+            for features in self._features(trials)
+        ]
+        self.classes_ = classes
+        self._log_prior_odds = float(np.log(counts[1] / counts[0]))
+        self._trial_shape = trials.shape[1:]
+        return self
+
+    def person_scores(self, X: ArrayLike) -> FloatArray:
+        """Return each person's log-likelihood ratio, (n_trials, n_people)."""
+        check_is_fitted(self)
+        trials = _check_trials(X)
+        if trials.shape[1:] != self._trial_shape:
+            raise ValueError(
+                f"X must have trials of shape {self._trial_shape}, as in fit; got {trials.shape}."
+            )
+        pairs = zip(self.models_, self._features(trials), strict=True)
+        log_odds = np.column_stack([model.decision_function(x) for model, x in pairs])
+        return log_odds - self._log_prior_odds
+
+    def decision_function(self, X: ArrayLike) -> FloatArray:
+        """Return the group's log-odds of the second class, (n_trials,)."""
+        return self.person_scores(X).sum(axis=1) + self._log_prior_odds
+
+    def predict_proba(self, X: ArrayLike) -> FloatArray:
+        return expit(np.outer(self.decision_function(X), [-1, 1]))
+
+    def predict(self, X: ArrayLike) -> NDArray:
+        is_second = self.decision_function(X) > 0
+        return self.classes_[is_second.astype(np.intp)]
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.two_d_array = False
+        tags.input_tags.three_d_array = True
+        tags.classifier_tags.multi_class = False
+        return tags
+
+    def _features(self, trials: FloatArray) -> list[FloatArray]:
+        sfreq, tmin = check_positive("sfreq", self.sfreq), check_number("tmin", self.tmin)
+        width = max(1, round(check_positive("bin_width", self.bin_width) * sfreq))
+        given = [trials.shape[1]] if self.n_channels is None else self.n_channels
+        counts = [check_integer("n_channels", n, low=1) for n in np.ravel(given).tolist()]
+        if sum(counts) != trials.shape[1]:
+            raise ValueError(
+                f"n_channels must list each person's share of the {trials.shape[1]} channels of X; "
+                f"got {self.n_channels!r}."
+            )
+        people = np.split(trials, np.cumsum(counts)[:-1], axis=1)
+        features = []
+        for index, window in enumerate(each_window(self.windows, len(people))):
+            first, last = window_bounds(f"person {index}", window, trials.shape[-1], sfreq, tmin)
+            bins = np.array_split(
+                people[index][..., first:last], max(1, (last - first) // width), axis=-1
+            )
+            features.append(np.hstack([samples.mean(axis=-1) for samples in bins]))
+        return features
+
+
+def _check_trials(X: ArrayLike) -> FloatArray:
+    trials = check_signal("X", X)
+    if trials.ndim != 3:
+        raise ValueError(f"X must have shape (n_trials, n_channels, n_times); got {trials.shape}.")
+    return trials
