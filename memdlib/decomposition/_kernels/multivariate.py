@@ -1,8 +1,8 @@
 """Sifting of a multichannel signal, as a series of stages.
 
 The items of a stage (chunks or directions) are independent and write to separate places, so any
-number of threads gives the same bits. Each thread takes items until none is left, and one thread takes
-the decisions in between.
+number of threads gives the same bits. Each takes items until none is left, and one takes the
+decisions in between.
 """
 
 from .adaptation import adapt_directions
@@ -92,7 +92,7 @@ def _next_stage(work: Workspace, rule: Rule) -> int:
 
 @entry
 def advance(work: Workspace, own: Scratch, rule: Rule, n_stages: int) -> int:
-    """Do what is left of the current stage, and go on for up to `n_stages`. Return the stage reached.
+    """Do what is left of this stage, and go on for up to `n_stages`. Return the stage reached.
 
     Threads that share a stage pass 0, and when all are back one of them moves on with 1.
     """
