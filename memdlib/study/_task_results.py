@@ -44,7 +44,7 @@ class TaskResults:
         return rows.pivot_table(column, "subject", "decoder", sort=False)
 
     def show_controls(self, decoders: Sequence[str]) -> None:
-        """Set `decoders` beside the baseline, under each protocol, with true and shuffled labels."""
+        """Show `decoders` and the baseline under each protocol, with true and shuffled labels."""
         import pandas as pd
 
         from memdlib import viz
@@ -96,7 +96,7 @@ class TaskResults:
         size = f"{tolerance:g} {'points' if unit == '%' else unit}".strip()
         self._report.claim(
             statement,
-            published=str(Estimate(target, target, target, unit))
+            published=(f"{target:.1f}%" if unit == "%" else f"{target:.3g} {unit}".strip())
             + (" on these subjects" if is_paired and len(ours) < len(paper) else ""),
             ours=estimate,
             rule=f"Reproduced if the 95% interval, paired by subject, lies within {size} of the "

@@ -1,0 +1,72 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from memdlib import classify, data
+from memdlib.study import MentalTasks
+from memdlib.study._mental_tasks import log_band_power
+from memdlib.study._task_results import TaskResults
+
+
+class Listener:
+    """Takes the place of a Report, and keeps what it is told."""
+
+    def __init__(self):
+        self.sources, self.sentences, self.claims = [], [], []
+        self.data, self.say = self.sources.append, self.sentences.append
+
+    def progress(self, jobs, label, total):
+        return jobs
+
+    def claim(self, statement, **details):
+        self.claims.append(details)
+
+
+def test_band_power_is_in_the_band_of_the_tone():
+    tones = np.sin(2 * np.pi * np.outer([7, 10, 17, 25, 35], np.arange(250) / 250))
+    assert log_band_power(tones, 250).reshape(5, 5).argmax(axis=1).tolist() == [0, 1, 2, 3, 4]
+
+
+@pytest.mark.parametrize("source", ["simulated", "real"])
+def test_shuffled_labels_show_the_leak_and_otherwise_chance(source, shared_file, monkeypatch):
+    if source == "real":
+        monkeypatch.setenv("MEMDLIB_DATA", str(shared_file("recordings/ssvep-led")))
+    report = Listener()
+    tasks = MentalTasks(report, source=source, n_subjects=1, n_simulated_trials=4)
+    assert report.sources[0].kind == {"real": "stand-in", "simulated": "simulated"}[source]
+    features = tasks.describe(classify.IMFFeatures(sfreq=tasks.sfreq))
+    results = tasks.compare(
+        features, {"LDA": "lda"}, in_pairs=True, n_folds=4, n_repeats=1, n_shuffles=4
+    )
+    leaky, honest = (results.mean(p, shuffled=True).mean() for p in results.protocols)
+    assert list(honest.index) == ["LDA", "Band power"]
+    assert honest.between(44, 56).all()
+    assert (leaky > 60).all()
+    if source == "real":  # A simulated subject may be one who can hardly be decoded.
+        assert (results.mean("leak-free").mean() > 56).all()
+
+
+def test_the_papers_files_are_preferred_and_a_dropped_trial_is_said(tmp_path, monkeypatch):
+    trials = data.simulate_mental_tasks(n_trials=5)
+    with (tmp_path / "alleegdata.ascii").open("w", encoding="utf-8") as file:
+        for number, (task, x) in enumerate(zip(trials.labels, trials.data, strict=True)):
+            file.write(f"subject 4, {task}, trial {number}\n")
+            np.savetxt(file, np.resize(x, (7, 2500)) * (1e6 if number else np.nan), "%.3f")
+    monkeypatch.setenv("MEMDLIB_DATA", str(tmp_path))
+    report = Listener()
+    tasks = MentalTasks(report, subjects=[4, 9])
+    assert (tasks.kind, tasks.segments["4"].shape) == ("paper", (4, 9, 6, 250))
+    assert f"subject 4, {trials.labels[0]}, trial 0" in report.sentences[0]
+    assert "subjects 9" in report.sentences[-1]
+
+
+@pytest.mark.parametrize(
+    ("gaps", "holds"),
+    [([1, 0, -1, 0], True), ([-9, -8, -9, -10], False), ([-9, 9, 0, 1], None), ([0, 0, 1], None)],
+)
+def test_a_level_is_judged_against_the_same_subjects(gaps, holds):
+    report, paper = Listener(), {"1": 50, "2": 90, "3": 60, "4": 80, "5": 20}
+    ours = pd.Series(paper)[: len(gaps)] + gaps
+    TaskResults(report, [], chance=50).claim_level("A level.", ours, paper)
+    assert report.claims[0]["holds"] is holds
+    assert report.claims[0]["ours"].value == pytest.approx(ours.mean())

@@ -1,0 +1,5 @@
+n_subjects: 1
+n_simulated_trials: 2
+n_folds: 2
+n_shuffles: 1
+networks: [[20, 10]]
