@@ -138,7 +138,7 @@ def _lost_by_stamps(seconds: FloatArray) -> NDArray[np.int64]:
         around = np.convolve(np.pad(steps, 1, constant_values=step), np.ones(3), "valid")
         long = (steps > 1.5 * step) & (around > 3.5 * step)
         drift = np.ptp(seconds - np.linspace(seconds[0], seconds[-1], len(seconds)))
-        if long.sum() > max(2, 0.02 * len(steps)) and drift < 1.1 * step:
+        if long.sum() > max(2, 0.02 * len(steps)) and drift < 2 * step:
             long[:] = False  # stamps rounded to a unit that the step is no multiple of
         step = float(steps[~long & (steps > 0)].mean())
         lost[long] = np.round(steps[long] / step).clip(2, 2**31) - 1

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 
 from memdlib.data._reading._errors import ReadError, quoted
 
-COMMENT = ("#", "%", "//")
+# A spreadsheet's errors, such as #DIV/0!, start like comments but stand in rows of data.
+_COMMENT = re.compile(r"\s*(%|//|#(?![A-Z/0]+[!?]|N/?[AV]\b|#+[,;\t]-?\d))")
 MISSING = {"", "na", "n/a", "#n/a", "nan", "-nan", "null", "none", "-", "?", "."}
 _SPACES = " \u00a0\u202f\u2009'\u2019"  # and apostrophes: they can only group digits
 _NUMBER = re.compile(
@@ -16,6 +17,10 @@ _NUMBER = re.compile(
 _SPACED = re.compile(rf"(?<=\d)[{_SPACES}](?=\d{{3}}(?!\d))")
 # "1,234" could be a thousand or a fraction; "0,123", "1234,567" and "1,23" could not.
 _GROUPED = {mark: re.compile(rf"[-+\u2212]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
+
+
+def is_comment(line: str) -> bool:
+    return _COMMENT.match(line) is not None
 
 
 def is_number(cell: str) -> bool:
@@ -57,7 +62,7 @@ class Dialect:
 
 def find_dialect(lines: list[tuple[int, str]], decimal: str | None) -> Dialect:
     """Judge by the first lines of a file, with their numbers; most of them are rows of data."""
-    lines = [(n, line) for n, line in lines if not line.lstrip().startswith(COMMENT)]
+    lines = [(n, line) for n, line in lines if not is_comment(line)]
     body = [line for _, line in lines[len(lines) // 2 :]]
     separator = _separator(body)
     if separator == "," and all(re.fullmatch(r"\s*-?\d+(,\d+)?\s*", line) for line in body):

@@ -80,10 +80,11 @@ class File:
         target = Path(mkdtemp(dir=self.scratch)) / "unpacked"
         try:
             with gzip.open(self.path) as source, target.open("wb") as plain:
-                # The size that gzip records wraps round and can lie, so count instead.
-                while block := source.read(2**20):
-                    check_bytes(plain.tell() + len(block), MAX_BYTES)
-                    plain.write(block)
+                # The size that gzip records wraps round and can lie, so count before writing.
+                while source.read(2**20):
+                    check_bytes(source.tell(), MAX_BYTES)
+                source.seek(0)
+                shutil.copyfileobj(source, plain)
         except (EOFError, gzip.BadGzipFile, zlib.error) as error:
             raise damaged("its gzip stream is incomplete") from error
         return target

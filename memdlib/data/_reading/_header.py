@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 
-from memdlib.data._reading._dialect import COMMENT, MISSING, Dialect, is_number
+from memdlib.data._reading._dialect import MISSING, Dialect, is_comment, is_number
 from memdlib.data._reading._errors import ReadError
 from memdlib.data._reading._roles import (
     MARKER,
@@ -15,7 +15,7 @@ from memdlib.data._reading._roles import (
 )
 
 _RATE = re.compile(
-    r"(?i)(?<![a-z])(?:sampl(?:e|ing)[ _-]?(?:rate|freq\w*)|s_?rate|sfreq|fs|abtastrate)"
+    r"(?i)(?<![a-z])(?:sampl(?:e|ing)[ _-]?(?:rate|freq\w*)|s_?rate|sfreq|fs|sampling(?=:))"
     r"(?:\s*[(\[]?(k?hz)[)\]]?)?[\s\"':=,;]*(?:eeg_)?"
     r"(\d+(?:\.\d+|,\d{1,2}(?![\d,]))?(?:e\+?\d+)?)(?![\d]|,\d{3})\s*(khz)?"
 )
@@ -35,7 +35,7 @@ class Header:
 
 def find_header(lines: list[tuple[int, str]], dialect: Dialect) -> Header:
     """Judge by the first lines of a file that are not blank, with their numbers."""
-    comment = [line.lstrip().startswith(COMMENT) for _, line in lines]
+    comment = [is_comment(line) for _, line in lines]
     rows = [
         dialect.cells(line.lstrip("#%/ ") if c else line)
         for (_, line), c in zip(lines, comment, strict=True)
@@ -50,7 +50,12 @@ def find_header(lines: list[tuple[int, str]], dialect: Dialect) -> Header:
     )
     if start is None or 4 * len(numeric) < sum(map(bool, body[len(body) // 2])):
         raise ReadError("It holds no table of numbers.")
-    if _numbers_its_columns(rows[start], body):
+    top = start
+    while top and not comment[top - 1] and all(map(is_number, rows[top - 1])):
+        top -= 1
+    if top and len(_trimmed(rows[top - 1])) == width and not _is_spoilt_data(rows[top - 1], width):
+        start = top  # right below the names, even a short row is data
+    elif _numbers_its_columns(rows[start], body):
         start += 1
     elif start and not comment[start - 1] and _is_spoilt_data(rows[start - 1], width):
         start -= 1
@@ -105,7 +110,11 @@ def _rate(text: str) -> float | None:
 def _is_data(row: list[str], numeric: list[int], width: int) -> bool:
     cells = [row[i] for i in numeric if i < len(row) and row[i]]
     numbers = sum(is_number(cell) or cell.lower() in MISSING for cell in cells)
-    return len(row) > width / 2 and numbers > len(cells) - numbers
+    return not _is_rule(row) and len(row) > width / 2 and numbers > len(cells) - numbers
+
+
+def _is_rule(row: list[str]) -> bool:
+    return not "".join(row).strip("-=_* ")
 
 
 def _is_spoilt_data(row: list[str], width: int) -> bool:
@@ -119,6 +128,9 @@ def _numbers_its_columns(row: list[str], body: list[list[str]]) -> bool:
     numbers = [cell for cell in row if is_number(cell)]
     counting = any(numbers == [str(i + n) for n in range(len(numbers))] for i in (0, 1))
     fractions = any(is_number(c) and not c.lstrip("-").isdigit() for row in body for c in row)
+    firsts = [row[0] for row in body]
+    if len(row) == 2 and firsts == sorted(firsts, key=lambda cell: (cell.find("."), cell)):
+        return False  # the value 1 at time 0
     return counting and len(numbers) >= (2 if fractions else 4)
 
 
@@ -131,7 +143,9 @@ def _is_unit_row(row: list[str]) -> bool:
 def _is_title(row: list[str], width: int) -> bool:
     settings = sum(bool(re.search(r"=|:\s*\S", cell)) and not role_by_name(cell) for cell in row)
     lone = len(row) == 1 and width > 1
-    return lone or 2 * settings > len(row) or bool(_RATE.search(" ".join(row)[:4000]))
+    return (
+        lone or _is_rule(row) or 2 * settings > len(row) or bool(_RATE.search(" ".join(row)[:4000]))
+    )
 
 
 def _fitted(row: list[str], usual: int, width: int, data: list[list[str]]) -> list[str]:

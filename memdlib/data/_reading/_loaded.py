@@ -39,8 +39,10 @@ class Loaded:
         for name, reason in self.left_out.items():
             by_reason[reason].append(name)
         lines += [f"Left out ({reason}): {listed(names)}." for reason, names in by_reason.items()]
+        lines += self.notes
+        if own := recording.info["description"]:
+            lines.append(f"The file's own description: {own}")
         # A file's own text must not start a line of its own, or steer a terminal.
         return "\n".join(
-            "".join(letter if letter.isprintable() else " " for letter in line)
-            for line in lines + self.notes
+            "".join(letter if letter.isprintable() else " " for letter in line) for line in lines
         )

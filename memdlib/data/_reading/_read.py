@@ -91,9 +91,7 @@ def read(
     except ReadError as error:
         error.args = (f"{file.name or file}: {error.args[0]}",)
         raise
-    description = loaded.describe(file.name)
-    own = loaded.recording.info["description"]
-    loaded.recording.info["description"] = description + (f"\nIts own note: {own}" if own else "")
+    loaded.recording.info["description"] = description = loaded.describe(file.name)
     if verbose:
         print(description)
     return loaded.recording

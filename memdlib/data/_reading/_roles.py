@@ -20,10 +20,11 @@ _WORDS = {
     COUNTER: "counter count index idx packet package sequence seq frame tick unnamed",
     "not EEG": "aux auxiliary acc accel accelerometer gyro gyroscope gyrox gyroy gyroz accx accy "
     "accz magnetometer mot motion battery cq eq hsi quality contact impedance band headband "
-    "interpolated digital analog used unused other ppg temperature validation fw pm pow fe mc "
-    "epoch trial subject session id",
+    "interpolated digital analog used unused other ppg temperature validation "
+    "epoch trial subject session id rawcq resp respiration temp spo sao pulse gsr eda",
 }
 _ROLE_OF_WORD = {word: role for role, words in _WORDS.items() for word in words.split()}
+_EMOTIV_EXTRA = re.compile(r"(?i)(pm|pow|fe|mc)\.|eeg\.fw")  # its metrics and its firmware
 _BAND_POWER = re.compile(r"(?i)(?:delta|theta|alpha|beta|gamma)[_. ](.+)")
 _UNIT = re.compile(r"(?i)(.*?)\s*(?:[(\[]\s*([uµμmn]?V)\s*[)\]]|[_ /]([uµμmn]V))")
 _UNIT_WORD = re.compile(r"(?i)(micro|milli|nano|[uµμmn]|)(?:v|volts?)")
@@ -38,8 +39,10 @@ def role_by_name(name: str) -> str | None:
     words = words_in(name)
     if re.fullmatch(r"(?i)ts?\s*([(\[/_].*)?", name.strip()):
         return TIME
+    # Long words count inside others too, so that "MARKERVALUE" is found like "MarkerValue".
+    words += [word for word in _ROLE_OF_WORD if len(word) > 5 and word in name.lower()]
     roles = {_ROLE_OF_WORD.get(word) for word in words}
-    if "fw" in words:  # the clock of Emotiv's firmware
+    if _EMOTIV_EXTRA.match(name):
         return "not EEG"
     by_word = next((role for role in _WORDS if role in roles), None)
     return by_word or (SIGNAL if channel_type(name) != "eeg" else None)
@@ -47,7 +50,8 @@ def role_by_name(name: str) -> str | None:
 
 def words_in(name: str) -> list[str]:
     """Return ["marker", "value"] for "MarkerValue2"."""
-    return [word.lower() for word in re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-zµμ]+", name)]
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", " ", name)
+    return re.findall(r"[^\W\d_]+", spaced.lower())
 
 
 def is_electrode(name: str) -> bool:
@@ -72,7 +76,7 @@ def voltage_unit(text: str) -> str | None:
     return {"": "V", "m": "mV", "milli": "mV", "n": "nV", "nano": "nV"}.get(parts[1].lower(), "uV")
 
 
-def role_by_values(column: FloatArray) -> str:
+def role_by_values(column: FloatArray, *, first: bool) -> str:
     values = column[np.isfinite(column)]
     if len(values) <= len(column) / 2:
         return "mostly empty" if len(values) else "empty"
@@ -85,8 +89,10 @@ def role_by_values(column: FloatArray) -> str:
     rising = (steps >= 0).all()
     if counter_step(values) and (step == 1 or not rising):
         return COUNTER
-    even = step > 0 and np.mean(np.abs(steps - step) < 0.35 * step) > 0.9
-    straight = rising and np.corrcoef(values, np.arange(len(values)))[0, 1] > 0.999
+    # Rounded stamps take two sizes of step. A drifting electrode can pass for jittered ones.
+    sizes = np.unique(np.round(steps / step, 3), return_counts=True)[1]
+    even = step > 0 and np.mean(steps >= 0) > 0.95 and np.sort(sizes)[-2:].sum() > 0.95 * len(steps)
+    straight = first and rising and np.corrcoef(values, np.arange(len(values)))[0, 1] > 0.999
     if even or straight or (unix_scale(values) and np.mean(steps >= 0) > 0.9):
         return TIME
     if (values % 1 == 0).all() and np.mean(steps == 0) >= 0.8 and len(np.unique(values)) <= 64:

@@ -21,7 +21,7 @@ from memdlib.data._reading._roles import (
 )
 
 # BrainFlow writes no header: a counter, the EEG, other sensors, Unix time and a marker.
-_BRAINFLOW_EEG = {15: 4, 24: 8, 32: 16, 35: 32}  # by columns: Ganglion, Cyton, Daisy, FreeEEG32
+_BRAINFLOW_EEG = {13: 4, 22: 8, 30: 16}  # by the position of the time: Ganglion, Cyton, Daisy
 
 
 @dataclass
@@ -44,12 +44,16 @@ def label_columns(table: Table, options: Options) -> tuple[list[str], list[str]]
     roles = [_role(table, column) for column in range(len(table.names))]
     if not any(table.names) and table.values.ndim == 2 and roles[0] == COUNTER:
         n_signals = table.n_signals
-        if len(roles) in _BRAINFLOW_EEG and roles[-2] == TIME and unix_scale(table.values[-2]):
-            n_signals = _BRAINFLOW_EEG[len(roles)]
+        time = roles.index(TIME) if TIME in roles else 0
+        if time in _BRAINFLOW_EEG and len(roles) <= time + 2 and unix_scale(table.values[time]):
+            n_signals = _BRAINFLOW_EEG[time]
             table.notes.append("The columns are laid out as BrainFlow writes them.")
-        for column in range(1, len(roles)) if n_signals else ():
-            if n_signals and column > n_signals and roles[column] == SIGNAL:
-                roles[column] = "not EEG"
+        if n_signals:
+            for column, role in enumerate(roles[1:], 1):
+                if column <= n_signals and role not in ("empty", TIME):
+                    roles[column] = SIGNAL  # a flat electrode keeps its number
+                elif role == SIGNAL:
+                    roles[column] = "not EEG"
     numbers = np.cumsum([role == SIGNAL for role in roles])
     names, seen = [], Counter[str]()
     for column, (name, role) in enumerate(zip(table.names, roles, strict=True)):
@@ -83,7 +87,7 @@ def _role(table: Table, column: int) -> str:
     if len(words) > np.isfinite(values).sum():
         dated = len(words) > len(values) / 2 and seconds_of_day(next(iter(words.values()))) >= 0
         return TIME if dated else "text"
-    return role_by_values(values)
+    return role_by_values(values, first=column == 0)
 
 
 def find_clock(table: Table, names: list[str], roles: list[str]) -> Clock | None:

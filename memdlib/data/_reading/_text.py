@@ -11,7 +11,7 @@ import numpy as np
 
 from memdlib._checks import FloatArray
 from memdlib.data._reading._assembly import assemble
-from memdlib.data._reading._dialect import COMMENT, MISSING, Dialect, find_dialect, is_number
+from memdlib.data._reading._dialect import MISSING, Dialect, find_dialect, is_comment, is_number
 from memdlib.data._reading._encoding import find_encoding, numbered_lines
 from memdlib.data._reading._errors import ReadError
 from memdlib.data._reading._file import File
@@ -30,7 +30,6 @@ from memdlib.data._reading._table import Table
 
 Line = tuple[int, str]
 _BLANK = re.compile(r"[\s,;|\"\0]*")
-_ERROR_CELL = re.compile(r"#(N/A|NUM!|VALUE!|DIV/0!|REF!|NAME\?|#+[,;\t])")  # not comments
 
 
 def read_text(file: File, options: Options) -> Loaded:
@@ -69,14 +68,10 @@ def _opening(lines: Iterator[Line]) -> list[Line]:
     for line in lines:
         opening.append(line)
         size += len(line[1])
-        rows += not _is_comment(line[1])
-        if rows == 400 or (size > 2**22 and rows > 2) or len(opening) == 10_000:
+        rows += not is_comment(line[1])
+        if rows == 400 or (size > 2**20 and rows > 2) or len(opening) == 10_000:
             break
     return opening
-
-
-def _is_comment(line: str) -> bool:
-    return line.lstrip().startswith(COMMENT) and not _ERROR_CELL.match(line)
 
 
 def _has_channels_in_rows(
@@ -100,9 +95,9 @@ def _has_channels_in_rows(
 
 def _turned(lines: Iterable[Line], dialect: Dialect) -> Iterator[Line]:
     """Yield the titles, and then each column as a line."""
-    rows = []
+    rows: list[list[str]] = []
     for _, line in lines:
-        cells = [] if _is_comment(line) else dialect.cells(line)
+        cells = [] if is_comment(line) else dialect.cells(line)
         if rows or sum(map(is_number, cells[:9])) > 2:
             rows += [cells] if cells else []
             check_channels(len(rows))
@@ -125,7 +120,7 @@ def _parse(
     def texts() -> Iterator[str]:
         nonlocal latest, start
         for line in lines:
-            if not _is_comment(line[1]):
+            if not is_comment(line[1]):
                 latest, start = line, start or line[0]
                 yield line[1]
 

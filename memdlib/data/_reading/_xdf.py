@@ -1,5 +1,8 @@
 """XDF, the format of the Lab Streaming Layer."""
 
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import IO, Any
 from xml.etree import ElementTree
@@ -65,7 +68,7 @@ def read_xdf(file: File, options: Options) -> Loaded:
         if stream.is_text and stream.n_channels == 1 and 0 < stream.n_samples <= _MAX_MARKERS
     ]
     check_bytes(sum(stream.n_bytes for stream in (chosen, *markers)), MAX_BYTES)
-    with file.path.open("rb") as source:
+    with file.path.open("rb") as source, _silenced("pyxdf.pyxdf"):
         wanted = [stream.number for stream in (chosen, *markers)]
         contents, _ = pyxdf.load_xdf(source, wanted, dejitter_timestamps=False)
     by_number: dict[int, Any] = {content["info"]["stream_id"]: content for content in contents}
@@ -91,6 +94,20 @@ def read_xdf(file: File, options: Options) -> Loaded:
             if rising[0] <= time <= rising[-1]:
                 table.events.append((int(np.searchsorted(rising, time)), text))
     return assemble(table, options)
+
+
+@contextmanager
+def _silenced(name: str) -> Iterator[None]:
+    """Hold back a logger: what it would report is checked here, and said in one line."""
+
+    def drop(record: logging.LogRecord) -> bool:
+        return False
+
+    logging.getLogger(name).addFilter(drop)
+    try:
+        yield
+    finally:
+        logging.getLogger(name).removeFilter(drop)
 
 
 def _choose(streams: list[_Stream], options: Options) -> tuple[_Stream, list[str]]:
