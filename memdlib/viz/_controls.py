@@ -20,6 +20,7 @@ _LABELS = {
     "n_ensemble": "Ensemble size",
     "n_noise": "Noise channels",
     "noise_snr_db": "Signal to added noise (dB)",
+    "noise_std": "Added noise (SD)",
     "snr_db": "Signal to noise (dB)",
 }
 

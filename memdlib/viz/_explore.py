@@ -1,21 +1,17 @@
 """A live panel: ipywidgets controls that redraw a figure."""
 
-import html
-import warnings
-from collections.abc import Mapping
-from concurrent.futures import ThreadPoolExecutor
-from functools import cached_property
-from numbers import Real
+from collections.abc import Callable, Mapping
+from functools import cached_property, partial
 from typing import Any
 
 import ipywidgets
 import plotly.graph_objects as go
-from IPython import get_ipython
 from IPython.display import display
 
 from memdlib.viz._controls import Control, Draw, Grid, draw_at, make_controls
+from memdlib.viz._live import Redrawer, is_watched, make_input, wrapping_row
 
-_HEADLESS_NOTE = "The live controls appear here when this notebook is run in JupyterLab."
+HEADLESS_NOTE = "The live controls appear here when this notebook is run in JupyterLab."
 
 
 def explore(
@@ -35,7 +31,7 @@ def explore(
     fails the run, and shows one line of text.
     """
     panel = Panel(draw, make_controls(grid, start, labels))
-    if not _is_watched():
+    if not is_watched():
         panel.figure = draw_at(draw, panel.settings)
     return panel
 
@@ -48,81 +44,44 @@ class Panel:
         self.settings = {control.name: control.values[control.start] for control in controls}
         self._draw = draw
         self._controls = controls
-        self._latest_move = 0
-        # Drawing off the kernel's thread lets later moves arrive, and overtake, meanwhile.
-        self._worker = ThreadPoolExecutor(max_workers=1)
 
     @cached_property
     def widget(self) -> ipywidgets.VBox:
         """The panel as an ipywidgets box, to place among other widgets."""
         from memdlib.viz._view import FigureView  # reads 5 MB of JavaScript
 
-        self._inputs = [_input(control) for control in self._controls]
-        self._status = ipywidgets.HTML(layout={"min_height": "28px"})
+        self._inputs = [make_input(control) for control in self._controls]
+        self._redrawer = Redrawer(self._describe_error)
         self._view = FigureView()
-        self._redraw(self._latest_move, self.settings)
+        self._on_move(None)
+        self._redrawer.wait()
         for widget in self._inputs:
             widget.observe(self._on_move, names="index")
-        inputs = ipywidgets.Box(self._inputs, layout={"flex_flow": "row wrap"})
-        return ipywidgets.VBox([inputs, self._status, self._view])
+        return ipywidgets.VBox([wrapping_row(self._inputs), self._redrawer.status, self._view])
 
     def _ipython_display_(self) -> None:
-        if _is_watched():
+        if is_watched():
             display(self.widget)
         else:
-            display({"text/plain": _HEADLESS_NOTE, "text/markdown": _HEADLESS_NOTE}, raw=True)
+            display({"text/plain": HEADLESS_NOTE, "text/markdown": HEADLESS_NOTE}, raw=True)
 
     def _on_move(self, _change: object) -> None:
-        self._latest_move += 1
         settings = {
             control.name: control.values[widget.index]
             for control, widget in zip(self._controls, self._inputs, strict=True)
         }
-        self._status.value = _message("status", "Computing…")
-        self._worker.submit(self._redraw, self._latest_move, settings)
+        self._redrawer.submit(partial(self._redraw, settings))
 
-    def _redraw(self, move: int, settings: dict[str, Any]) -> None:
-        if move != self._latest_move:
-            return
-        try:
-            with warnings.catch_warnings(record=True) as caught:
-                warnings.simplefilter("always", UserWarning)
-                warnings.simplefilter("always", RuntimeWarning)
-                figure = draw_at(self._draw, settings)
-            content = figure.to_json()
-        except Exception as error:  # whatever draw raises, the panel has to stay usable
-            if move == self._latest_move:
-                kept = "" if self.figure is None else " The figure shows the earlier settings."
-                words = f"Could not draw this ({type(error).__name__}): {error}".rstrip(".")
-                self._status.value = _message("alert", f"{words}.{kept}")
-            return
-        if move == self._latest_move:
+    def _redraw(self, settings: dict[str, Any], _is_wanted: object) -> Callable[[], None]:
+        figure = draw_at(self._draw, settings)
+        content = figure.to_json()
+
+        def show() -> None:
             self.figure, self.settings = figure, settings
             self._view.figure = content
-            notes = dict.fromkeys(f"Warning: {warning.message}" for warning in caught)
-            self._status.value = "".join(_message("status", note) for note in notes)
 
+        return show
 
-def _input(control: Control) -> ipywidgets.Widget:
-    numeric = all(
-        isinstance(value, Real) and not isinstance(value, bool) for value in control.values
-    )
-    kind = ipywidgets.SelectionSlider if numeric else ipywidgets.Dropdown
-    return kind(
-        options=[(text, index) for index, text in enumerate(control.texts)],
-        value=control.start,
-        description=control.label,
-        style={"description_width": "initial"},
-        layout={"flex": "1 1 300px", "max_width": "440px", "margin": "2px 16px 2px 2px"},
-    )
-
-
-def _message(role: str, text: str) -> str:
-    color = "var(--jp-error-color1, #B3261E)" if role == "alert" else "inherit"
-    return f'<div role="{role}" style="color: {color}; line-height: 1.5">{html.escape(text)}</div>'
-
-
-def _is_watched() -> bool:
-    """A front end offers the kernel a keyboard; papermill and nbconvert do not."""
-    kernel = getattr(get_ipython(), "kernel", None)
-    return kernel is not None and bool(kernel.get_parent().get("content", {}).get("allow_stdin"))
+    def _describe_error(self, error: Exception) -> str:
+        kept = "" if self.figure is None else " The figure shows the earlier settings."
+        return f"Could not draw this ({type(error).__name__}): {error}".rstrip(".") + f".{kept}"

@@ -119,7 +119,7 @@ def plot_imf_spectra(
     if not imfs.size:
         raise ValueError("decomposition has no IMFs in these channels, so there are no spectra.")
     sfreq = _rate(decomposition, sfreq)
-    window = min(imfs.shape[-1], max(round(2 * sfreq), 64) if sfreq else 512)
+    window = welch_window(imfs.shape[-1], sfreq)
     freqs, power = welch(imfs, fs=sfreq or 1, nperseg=window)
     shown = (freqs > 0) & (freqs <= (np.inf if fmax is None else check_positive("fmax", fmax)))
     if not shown.any():
@@ -140,6 +140,10 @@ def plot_imf_spectra(
         floor = max(peaks.min() - 2, peaks.max() - _SPECTRUM_DECADES)
         fig.update_yaxes(range=[floor, peaks.max() + 0.2], dtick=1)
     return fig
+
+
+def welch_window(n_times: int, sfreq: float | None) -> int:
+    return min(n_times, max(round(2 * sfreq), 64) if sfreq else 512)
 
 
 def _rate(decomposition: object, sfreq: float | None) -> float | None:

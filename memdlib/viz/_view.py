@@ -11,12 +11,20 @@ import traitlets
 from plotly.offline import get_plotlyjs
 
 
-class FigureView(anywidget.AnyWidget):
-    # plotly.js comes from the installed package, so that the panel needs no network.
-    _esm = (
+def asset(name: str) -> str:
+    return files("memdlib.viz").joinpath(name).read_text(encoding="utf-8")
+
+
+def with_plotly(script: str) -> str:
+    """plotly.js comes from the installed package, so that a panel needs no network."""
+    return (
         "const Plotly = (function (module) {\n"
         + get_plotlyjs()
         + "\nreturn module.exports; })({ exports: {} });\n"
-        + files("memdlib.viz").joinpath("_view.js").read_text(encoding="utf-8")
+        + asset(script)
     )
+
+
+class FigureView(anywidget.AnyWidget):
+    _esm = with_plotly("_view.js")
     figure = traitlets.Unicode().tag(sync=True)  # as JSON

@@ -38,7 +38,7 @@ def parts(panel):
 
 
 def settle(panel):
-    panel._worker.submit(int).result(timeout=60)
+    panel._redrawer.wait()
 
 
 def test_sliders_redraw_in_jupyterlab_and_keep_the_zoom(run_in_jupyterlab, tmp_path):
@@ -145,6 +145,7 @@ def test_a_warning_appears_in_the_panel():
     [
         ("n_directions", [16, 64], "SelectionSlider", "Directions"),
         ("noise_snr_db", [0.0, 20.0], "SelectionSlider", "Signal to added noise (dB)"),
+        ("alpha", [0.0, "auto"], "SelectionSlider", "Alpha"),
         ("stop_rule", ["sd", "rilling"], "Dropdown", "Stop rule"),
         ("log", [False, True], "Dropdown", "Log"),
     ],

@@ -1,0 +1,150 @@
+"""`memdlib decompose`"""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+from cyclopts import Group, Parameter
+
+_OUTPUT, _READING, _SIFTING = map(Group.create_ordered, ("Output", "Reading", "Decomposition"))
+_Output, _Reading, _Sifting = (Parameter(group=group) for group in (_OUTPUT, _READING, _SIFTING))
+_Several = Parameter(consume_multiple=True)
+
+
+def decompose(
+    file: Path,
+    /,
+    *,
+    out: Annotated[Path, _Output] = Path(),
+    formats: Annotated[
+        list[Literal["npz", "fif", "mat", "csv"]] | None,
+        _Output,
+        _Several,
+        Parameter(name="--format"),
+    ] = None,
+    show: Annotated[list[str] | None, _Output, _Several] = None,
+    overwrite: Annotated[bool, _Output] = False,
+    quiet: Annotated[bool, _Output] = False,
+    sfreq: Annotated[float | None, _Reading] = None,
+    picks: Annotated[list[str] | None, _Reading, _Several] = None,
+    tmin: Annotated[float | None, _Reading] = None,
+    tmax: Annotated[float | None, _Reading] = None,
+    variable: Annotated[str | None, _Reading] = None,
+    stream: Annotated[str | None, _Reading] = None,
+    axes: Annotated[str | None, _Reading] = None,
+    time_column: Annotated[str | None, _Reading] = None,
+    unit: Annotated[str | None, _Reading] = None,
+    encoding: Annotated[str | None, _Reading] = None,
+    decimal: Annotated[str | None, _Reading] = None,
+    gaps: Annotated[str | None, _Reading] = None,
+    method: Annotated[Literal["memd", "emd", "eemd", "ceemdan"], _Sifting] = "memd",
+    alpha: Annotated[str | None, _Sifting] = None,
+    n_noise: Annotated[int | None, _Sifting] = None,
+    noise_snr_db: Annotated[float | None, _Sifting] = None,
+    n_directions: Annotated[int | None, _Sifting] = None,
+    directions: Annotated[Literal["auto", "hammersley", "balanced"] | None, _Sifting] = None,
+    n_ensemble: Annotated[int | None, _Sifting] = None,
+    noise_std: Annotated[float | None, _Sifting] = None,
+    seed: Annotated[int, _Sifting] = 0,
+    max_imfs: Annotated[int | None, _Sifting] = None,
+    stop: Annotated[Literal["rilling", "s_number", "fixed"] | None, _Sifting] = None,
+    max_sifts: Annotated[int | None, _Sifting] = None,
+    jobs: Annotated[int, _Sifting, Parameter(name=("--jobs", "--n-jobs"))] = -1,
+) -> None:
+    """Decompose a recording, and write its IMFs and an HTML report.
+
+    Parameters
+    ----------
+    file
+        EDF, BDF, GDF, BrainVision, EEGLAB, FIF, XDF, MATLAB, npy, npz or a text table.
+    out
+        The folder to write to.
+    formats
+        What to write beside the .npz file, as in `--format fif csv`.
+    show
+        The channels that the report draws. By default C3 and C4, or the first two.
+    overwrite
+        Replace an earlier result. The input is never replaced.
+    quiet
+        Print nothing but errors and notes on the result.
+    sfreq
+        The sampling rate in Hz, for a file that does not hold it.
+    picks
+        Channels, as in `--picks C3 Cz C4`, or one type, such as mag. By default the EEG.
+    tmin
+        Start here, in seconds.
+    tmax
+        End before this, in seconds.
+    variable
+        Which array of a MATLAB or npz file.
+    stream
+        Which stream of an XDF file.
+    axes
+        The axes of an array or table in the file's order, such as times,channels.
+    time_column
+        The column of time stamps, or none.
+    unit
+        Of the numbers in a table, array or stream: V, mV, uV or nV.
+    encoding
+        Of a text table, such as cp1251.
+    decimal
+        The decimal mark of a text table.
+    gaps
+        What to do about missing samples: interpolate, longest or join.
+    method
+        memd sifts the channels together; the others sift each on its own.
+    alpha
+        memd: how far the directions turn to the first principal component; 0 to 1, or auto.
+    n_noise
+        memd: noise channels to add. By default none.
+    noise_snr_db
+        memd: how far each noise channel is below the signal. By default 20 dB.
+    n_directions
+        memd: by default 64, or twice the channels if that is more.
+    directions
+        memd: how the directions are spread.
+    n_ensemble
+        eemd, ceemdan: noisy copies of each channel. By default 100.
+    noise_std
+        eemd, ceemdan: the noise, in standard deviations of the channel. By default 0.2.
+    seed
+        Of the added noise.
+    max_imfs
+        End after this many IMFs, leaving the rest in the residue.
+    stop
+        When an IMF is finished. By default rilling; fixed suits long recordings.
+    max_sifts
+        The most sifts for one IMF. By default 1000.
+    jobs
+        Threads; -1 is every core. It never changes the result.
+    """
+    from memdlib.cli._decomposing import Job
+
+    reading = {
+        "sfreq": sfreq,
+        "picks": picks,
+        "tmin": tmin,
+        "tmax": tmax,
+        "variable": variable,
+        "stream": stream,
+        "axes": axes,
+        "time_column": time_column,
+        "unit": unit,
+        "encoding": encoding,
+        "decimal": decimal,
+        "gaps": gaps,
+    }
+    sifting = {
+        "alpha": alpha,
+        "n_noise": n_noise,
+        "noise_snr_db": noise_snr_db,
+        "n_directions": n_directions,
+        "directions": directions,
+        "n_ensemble": n_ensemble,
+        "noise_std": noise_std,
+        "seed": seed,
+        "max_imfs": max_imfs,
+        "stop": stop,
+        "max_sifts": max_sifts,
+    }
+    extra = [kind for kind in dict.fromkeys(formats or ()) if kind != "npz"]
+    Job(file, reading, method, sifting, jobs, out, extra, show, overwrite, quiet).run()

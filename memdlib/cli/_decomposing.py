@@ -1,0 +1,190 @@
+"""The work of `memdlib decompose`, apart from its options so that `--help` imports none of it."""
+
+import re
+import signal
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from inspect import signature
+from pathlib import Path
+from typing import Any
+
+import mne
+
+from memdlib.data import ReadError
+from memdlib.data._channels import match_channels
+from memdlib.data._reading._errors import listed
+from memdlib.decomposition._directions import MAX_CHANNELS
+from memdlib.study._recording._analysis import (
+    METHODS,
+    Selection,
+    analyse,
+    channels_to_show,
+    counted,
+    cut,
+)
+from memdlib.study._recording._export import Destination, result_name
+from memdlib.study._recording._figures import MOST_SHOWN
+from memdlib.study._recording._formats import check_fif_names
+from memdlib.study._recording._html import summary
+from memdlib.study._recording._opening import Opened, open_file, printable
+
+_LONG = 50_000  # samples, from which the default stop rule seldom holds early
+_ONLY_OPTIONS = r"sfreq|picks|tmin|tmax|time_column|n_(?:noise|directions|ensemble|jobs)|"
+_ONLY_OPTIONS += r"noise_(?:snr_db|std)|max_(?:imfs|sifts)"
+_ALSO_WORDS = "alpha|seed|stop|directions|variable|stream|axes|unit|encoding|decimal|gaps|out"
+_OPTION = re.compile(
+    r"""(?<!\w)'[^']*'|"[^"]*"|"""  # quoted text is the user's, and is passed over
+    rf"(?<![\w/\\.-])(?P<name>(?:{_ONLY_OPTIONS})(?![\w/\\]|\.\w)|"
+    rf"(?:{_ALSO_WORDS})(?= must| option|=))(?:='?(?P<value>[\w,-]+)'?)?"
+)
+
+
+@dataclass(frozen=True)
+class Job:
+    file: Path
+    reading: dict[str, Any]
+    method: str
+    sifting: dict[str, Any]
+    jobs: int
+    out: Path
+    formats: list[str]
+    show: list[str] | None
+    overwrite: bool
+    quiet: bool
+
+    def run(self) -> None:
+        try:
+            with _cleaning_up_when_terminated():
+                self._run()
+        except ReadError as error:
+            raise ValueError(self._with_flags(error.for_command_line())) from error
+        except (TypeError, ValueError) as error:
+            raise ValueError(self._with_flags(str(error))) from error
+        except MemoryError as error:
+            advice = "Decompose less with --max-imfs, --picks or --tmax."
+            raise ValueError(f"There is not enough memory. {advice}") from error
+
+    def _run(self) -> None:
+        options, source = self._method_options(), self.file.expanduser()
+        name = result_name(source, self.method)
+        destination = Destination(self.out.expanduser(), name, self.formats, source, self.overwrite)
+        destination.check()
+        opened, picks = self._open()
+        if self.method == "memd" and len(picks) > MAX_CHANNELS:
+            raise ValueError(
+                f"memd takes up to {MAX_CHANNELS} channels, and there are {len(picks)}. "
+                "Choose some with --picks, or pass --method emd."
+            )
+        if "fif" in self.formats:
+            check_fif_names(picks)
+        shown = self._shown(picks)
+        self._announce(opened, picks)
+        part = cut(opened, Selection(tuple(picks)))
+        analysis = analyse(part, self.method, options, n_jobs=self.jobs, progress=not self.quiet)
+        self._say(f"{analysis.title}. {summary(analysis)}")
+        for caution in analysis.cautions():
+            print(f"Note: {caution}", file=sys.stderr)
+        for path in destination.write(analysis, shown):
+            self._say(f"Wrote {path}")
+
+    def _method_options(self) -> dict[str, Any]:
+        options = {name: value for name, value in self.sifting.items() if value is not None}
+        if not options.get("n_noise") and self.method in ("memd", "emd"):
+            del options["seed"]
+        for name in options:
+            takers = [
+                key for key, method in METHODS.items() if name in signature(method).parameters
+            ]
+            if self.method not in takers:
+                raise ValueError(
+                    f"{_flag(name)} belongs to --method {' or '.join(takers)}, not {self.method}."
+                )
+        if "noise_snr_db" in options and "n_noise" not in options:
+            raise ValueError("--noise-snr-db sets the level of noise channels; add --n-noise.")
+        if "alpha" in options:
+            with suppress(ValueError):  # memd knows which words it takes
+                options["alpha"] = float(options["alpha"])
+        return options
+
+    def _open(self) -> tuple[Opened, list[str]]:
+        """Return the recording, and the channels to decompose."""
+        picks = self.reading["picks"]
+        if not picks:
+            opened = open_file(self.file, self.reading)
+            return opened, opened.usual_channels()
+        if len(picks) == 1 and picks[0] in mne.io.get_channel_type_constants():
+            opened = open_file(self.file, self.reading | {"picks": None})
+            typed = [name for name, kind in opened.kinds.items() if kind == picks[0]]
+            if typed and picks[0] not in opened.kinds:
+                return opened, typed
+        try:
+            opened = open_file(self.file, self.reading)
+        except ReadError:
+            if (split := _split(picks)) == picks:
+                raise
+            opened = open_file(self.file, self.reading | {"picks": split})
+        return opened, list(opened.kinds)
+
+    def _shown(self, picks: list[str]) -> list[str]:
+        if not self.show:
+            return channels_to_show(picks)
+        wanted = self.show if set(self.show) <= set(picks) else _split(self.show)
+        if len(wanted) > MOST_SHOWN:
+            raise ValueError(f"--show takes up to {MOST_SHOWN} channels; got {len(wanted)}.")
+        try:
+            return [picks[index] for index in match_channels(picks, wanted)]
+        except ValueError as error:
+            raise ValueError(str(error).replace("picks", "--show", 1)) from error
+
+    def _announce(self, opened: Opened, picks: list[str]) -> None:
+        for line in opened.description:
+            self._say(line if line.startswith(("Took", "Left out")) else self._with_flags(line))
+        kinds = opened.kinds
+        if len(picks) < sum(kind != "stim" for kind in kinds.values()):
+            self._say(
+                f"Decomposing {counted(len(picks), f'{kinds[picks[0]]} channel')}: "
+                f"{listed(picks, 40)}. --picks chooses others."
+            )
+        if len(opened.recording.times) > _LONG and self.sifting["stop"] is None:
+            self._say("For a recording this long, --stop fixed is much quicker.")
+
+    def _say(self, line: str) -> None:
+        if not self.quiet:
+            print(printable(line), flush=True)
+
+    def _with_flags(self, message: str) -> str:
+        """Turn the library's `max_imfs` and `stop='fixed'` into what is typed here."""
+
+        def flagged(match: re.Match[str]) -> str:
+            if not match["name"]:
+                return match[0]
+            return " ".join(filter(None, (_flag(match["name"]), match["value"])))
+
+        prefix = f"{self.file.name}: "
+        rest = re.sub(r"^x\b", "The recording", message.removeprefix(prefix))
+        return printable(prefix * message.startswith(prefix) + _OPTION.sub(flagged, rest))
+
+
+def _flag(name: str) -> str:
+    return "--jobs" if name == "n_jobs" else "--" + name.replace("_", "-")
+
+
+def _split(names: list[str]) -> list[str]:
+    """Allow `C3,C4` for `C3 C4`."""
+    return [part.strip() for name in names for part in name.split(",") if part.strip()]
+
+
+@contextmanager
+def _cleaning_up_when_terminated() -> Iterator[None]:
+    """Treat a cluster's or a shell's request to end as Ctrl-C, which leaves nothing behind."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, before)

@@ -1,0 +1,1 @@
+"""A user's own recording: what the explorer and `memdlib decompose` have in common."""

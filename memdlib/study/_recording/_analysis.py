@@ -1,0 +1,185 @@
+"""Decomposing a part of a recording, along with the Python that does it again."""
+
+import re
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from memdlib import Decomposition, SiftWarning, ceemdan, eemd, emd, memd
+from memdlib._checks import FloatArray
+from memdlib.data._channels import electrode
+from memdlib.data._reading._errors import listed
+from memdlib.study._recording._opening import Opened, call_text, printable
+
+METHODS: dict[str, Callable[..., Decomposition]] = {
+    "memd": memd,
+    "emd": emd,
+    "eemd": eemd,
+    "ceemdan": ceemdan,
+}
+_VOLTAGES = ("eeg", "eog", "ecg", "emg", "seeg", "ecog", "dbs", "bio")
+# The stored unit, the unit of the figures, and the factor between them.
+_UNITS = dict.fromkeys(_VOLTAGES, ("V", "µV", 1e6)) | {
+    "mag": ("T", "fT", 1e15),
+    "ref_meg": ("T", "fT", 1e15),
+    "grad": ("T/m", "fT/cm", 1e13),
+}
+_NO_UNIT = ("", "", 1.0)
+
+
+@dataclass(frozen=True)
+class Selection:
+    """Channels, a span in the recording's own `times` without `tmax`, and one epoch or all."""
+
+    picks: tuple[str, ...]
+    tmin: float | None = None
+    tmax: float | None = None
+    epoch: int | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """The selected samples of a recording, and the code that leads to them."""
+
+    opened: Opened
+    selection: Selection
+    recording: Any
+    code: str
+    first_time: float
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    part: Part
+    decomposition: Decomposition
+    code: str
+
+    @property
+    def ch_names(self) -> list[str]:
+        return self.decomposition.ch_names or []
+
+    @property
+    def sfreq(self) -> float:
+        return float(self.part.recording.info["sfreq"])
+
+    @property
+    def imfs(self) -> FloatArray:
+        """(n_epochs, n_imfs, n_channels, n_times), with one epoch for a Raw."""
+        imfs = self.decomposition.imfs
+        return imfs if imfs.ndim == 4 else imfs[None]
+
+    @property
+    def times(self) -> FloatArray:
+        return self.part.first_time + np.arange(self.imfs.shape[-1]) / self.sfreq
+
+    @cached_property
+    def units(self) -> dict[str, tuple[str, str, float]]:
+        kinds = self.part.opened.kinds
+        return {name: _UNITS.get(kinds[name], _NO_UNIT) for name in self.ch_names}
+
+    def display_unit(self, names: Sequence[str]) -> tuple[str, float]:
+        """The unit in which to draw these channels, if they share one, and its factor."""
+        units = {self.units[name] for name in names}
+        return (units.pop() if len(units) == 1 else _NO_UNIT)[1:]
+
+    @property
+    def title(self) -> str:
+        """The method by its name in the papers, with the settings that make it so."""
+        used = self.decomposition.settings
+        name, details = used["method"].upper(), []
+        if alpha := used.get("alpha"):
+            name = f"APIT-{name}"
+            details.append(f"alpha {alpha if alpha == 'auto' else format(alpha, 'g')}")
+        if n_noise := used.get("n_noise"):
+            name = f"NA-{name}"
+            details.append(f"{counted(n_noise, 'noise channel')} at {used['noise_snr_db']:g} dB")
+        if "n_directions" in used:
+            details.append(counted(used["n_directions"], "direction"))
+        if "n_ensemble" in used:
+            details.append(f"{used['n_ensemble']} copies, noise {used['noise_std']:g} SD")
+        return ", ".join([name, *details])
+
+    def cautions(self) -> list[str]:
+        """What a reader of the figures could not tell from them."""
+        d, cautions = self.decomposition, []
+        if n_capped := np.count_nonzero(~d.converged):
+            cautions.append(
+                f"{n_capped:,} of {np.sum(d.n_imfs):,} IMFs reached {d.settings['max_sifts']} "
+                "sifts before the stop rule held, and were kept as they were."
+            )
+        still = ~self.imfs.any(axis=(0, 1, 3))
+        if still.any():
+            names = listed([printable(self.ch_names[index]) for index in np.flatnonzero(still)])
+            cautions.append(f"No oscillation was found in {names}: all of it is in the residue.")
+        if d.settings["method"] == "memd" and len(set(self.units.values())) > 1:
+            cautions.append(
+                "These channels differ in unit and are not rescaled, so those with the largest "
+                "numbers steer the sifting. Decompose one kind of sensor at a time."
+            )
+        return cautions
+
+
+def cut(opened: Opened, selection: Selection) -> Part:
+    recording, lines = opened.recording, [opened.code]
+    if selection.epoch is not None:
+        recording = recording[selection.epoch]
+        lines.append(f"recording = recording[{selection.epoch}]  # epoch {selection.epoch + 1}")
+    span: dict[str, Any] = {}
+    times = recording.times
+    if selection.tmin is not None and selection.tmin > times[0]:
+        span["tmin"] = selection.tmin
+    if selection.tmax is not None and selection.tmax <= times[-1]:
+        span.update(tmax=selection.tmax, include_tmax=False)
+    first_time = opened.first_time
+    if span:
+        recording = recording.copy().crop(**span, verbose="error")
+        lines.append(call_text("recording.crop", "", span))
+        if opened.is_epochs:
+            first_time = recording.tmin
+        else:
+            first_time += recording.first_time - opened.recording.first_time
+    return Part(opened, selection, recording, "\n".join(lines), float(first_time))
+
+
+def analyse(
+    part: Part,
+    method: str,
+    options: Mapping[str, Any],
+    *,
+    n_jobs: int | None = None,
+    progress: bool = False,
+) -> Analysis:
+    """`options` are those of `method`, with the seed if it draws noise."""
+    options = {**_picks_option(part), **options}
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", SiftWarning)  # it is among the cautions
+        d = METHODS[method](part.recording, **options, n_jobs=n_jobs, progress=progress)
+    if label := part.opened.label:
+        d = replace(d, settings={**d.settings, "data": label})
+    call = call_text(f"d = memdlib.{method}", "recording", options)
+    return Analysis(part, d, f"{part.code}\n{call}\n")
+
+
+def channels_to_show(names: Sequence[str]) -> list[str]:
+    """Two lines can be told apart: those over the hand areas, or else the first."""
+    central = [name for name in names if electrode(name) in ("C3", "C4")]
+    return (central if len(central) > 1 else list(names))[:2]
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def _picks_option(part: Part) -> dict[str, Any]:
+    picks = list(part.selection.picks)
+    if not picks:
+        raise ValueError("No channel is selected. Choose at least one to decompose.")
+    if picks == part.opened.brain_channels:
+        return {}
+    if any(re.fullmatch("[a-z_]+", name) for name in picks):  # MNE could take it for a type
+        return {"picks": [part.recording.ch_names.index(name) for name in picks]}
+    return {"picks": picks}

@@ -1,0 +1,251 @@
+"""The explorer: its controls, wired to the decomposition and the board."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property, partial
+from pathlib import Path
+from typing import Any
+
+import ipywidgets
+from IPython.display import display
+
+from memdlib import Decomposition
+from memdlib._checks import check_option
+from memdlib.data import ReadError
+from memdlib.data._channels import match_channels
+from memdlib.study._recording._analysis import Part, Selection, analyse, cut
+from memdlib.study._recording._choosers import READ_FIELDS, FileChooser, MethodChooser, PartChooser
+from memdlib.study._recording._export import WRITERS, unused_destination
+from memdlib.study._recording._opening import Opened, open_example, open_file
+from memdlib.study._recording._view import View, check_shown, check_size, make_view
+from memdlib.study._records import PLOTLY_MIME
+from memdlib.viz._explore import HEADLESS_NOTE
+from memdlib.viz._live import Redrawer, is_watched, message, wrapping_row
+
+Call = tuple[str, dict[str, Any]]
+
+_FEWEST_SAMPLES = 4
+_EXPORTS = {"npz": None, "npz and FIF": "fif", "npz and MATLAB": "mat", "npz and CSV": "csv"}
+
+
+class Explorer:
+    """What `explore_recording` returns."""
+
+    def __init__(self, start: Mapping[str, Any], seed: int, out: Path) -> None:
+        self._seed, self._out = seed, out
+        self._opened: Opened | None = None
+        self._part: Part | None = None
+        self._views: list[View] = []
+        self._recent: dict[str, View] = {}  # of `_part`, so that moving A leaves B alone
+        self._error: Exception | None = None
+        self._board: Any = None
+        self._redrawer = Redrawer(self._describe_error)
+        self._file = FileChooser(out / "uploads", self._open, self._fail)
+        self._about = ipywidgets.HTML()
+        self._selector = PartChooser(self._on_move)
+        self._methods = [MethodChooser(start, seed, self._on_move)]
+        self._settings = ipywidgets.Box([self._methods[0].row], layout={"flex_flow": "row wrap"})
+        self._compare = ipywidgets.Checkbox(
+            description="Compare two settings", indent=False, layout={"width": "170px"}
+        )
+        self._compare.observe(self._on_compare, names="value")
+        self._format = ipywidgets.Dropdown(options=_EXPORTS, layout={"width": "150px"})
+        self._export = ipywidgets.Button(description="Export with report")
+        self._export.on_click(self._on_export)
+
+    @property
+    def decomposition(self) -> Decomposition | None:
+        """The decomposition on show (the first of two), in volts. None if there is none."""
+        self._redrawer.wait()
+        return self._views[0].analysis.decomposition if self._views else None
+
+    @property
+    def code(self) -> str:
+        """Python that gives the same IMFs as `decomposition`, in a variable `d`."""
+        self._redrawer.wait()
+        return self._views[0].analysis.code if self._views else ""
+
+    def export(self, *formats: str) -> list[Path]:
+        """Write what is on show as .npz with a report, and as "fif", "mat" or "csv" if named.
+
+        Returns the new files. No file is replaced: a name that is taken gets a number.
+        """
+        for kind in formats:
+            check_option("formats", kind, ("npz", *WRITERS))
+        self._redrawer.wait()
+        if not self._views:
+            raise ValueError("There is nothing to export yet. Open a recording first.")
+        extra = [kind for kind in WRITERS if kind in formats]
+        written = []
+        for view in self._views:
+            destination = unused_destination(view.analysis, self._out, extra)
+            written += destination.write(view.analysis, view.shown)
+        return written
+
+    @cached_property
+    def widget(self) -> ipywidgets.VBox:
+        """The explorer as an ipywidgets box."""
+        from memdlib.viz._board import Board  # reads 5 MB of JavaScript
+
+        self._redrawer.wait()
+        self._board = Board()
+        self._show(self._views)
+        self._redrawer.status.layout.flex = "1 1 260px"
+        actions = wrapping_row([self._compare, self._format, self._export, self._redrawer.status])
+        for row in (self._selector.row, self._settings, actions):
+            row.layout.margin = "8px 0 0 0"
+        file = [self._file.row, self._about, self._file.options]
+        return ipywidgets.VBox([*file, self._selector.row, self._settings, actions, self._board])
+
+    def _ipython_display_(self) -> None:
+        if is_watched():
+            display(self.widget)
+            return
+        display({"text/plain": HEADLESS_NOTE}, raw=True)
+        for view in self._views:
+            content = view.content
+            lines = [*view.analysis.part.opened.description, content["title"], content["summary"]]
+            print(*lines, *content["cautions"], sep="\n")
+            for figure in filter(None, map(content.get, ("imfs", "spectra", "hilbert"))):
+                display({PLOTLY_MIME: figure, "text/plain": "A plotly figure"}, raw=True)
+            display({"text/html": content["diagnostics"], "text/plain": "Diagnostics"}, raw=True)
+
+    def _begin(
+        self,
+        path: str | None,
+        sfreq: float | None,
+        picks: Sequence[str] | None,
+        tmin: float | None,
+        tmax: float | None,
+    ) -> None:
+        self._file.fill(path or "", {"sfreq": sfreq})
+        self._open(path, picks, tmin, tmax)
+        self._redrawer.wait()
+        if self._error and not is_watched():  # nobody would read the panel
+            raise self._error
+
+    def _open(
+        self,
+        path: str | None,
+        picks: Sequence[str] | None = None,
+        tmin: float | None = None,
+        tmax: float | None = None,
+    ) -> None:
+        self._redrawer.cancel()
+        self._redrawer.status.value = message("status", "Reading…")
+        self._redrawer.wait()
+        # The last file's figures must not stand under the next one's name.
+        self._opened, self._part, self._recent, self._about.value = None, None, {}, ""
+        self._show([])
+        try:
+            opened = open_file(path, self._file.read_options()) if path else open_example()
+            names = [name for name, kind in opened.kinds.items() if kind != "stim"]
+            if picks is not None:
+                picks = [names[index] for index in match_channels(names, picks)]
+            self._selector.fill(opened, picks, tmin, tmax)
+        except (OSError, TypeError, ValueError) as error:
+            self._fail(error)
+            return
+        self._opened = opened
+        self._about.value = message("note", " ".join(opened.description))
+        self._on_move()
+
+    def _fail(self, error: Exception) -> None:
+        """Say what is wrong with the file, next to the controls that settle it."""
+        self._error, words = error, str(error)
+        if isinstance(error, ReadError) and error.option in READ_FIELDS:
+            choices = " or ".join(map(str, error.choices[:6]))
+            label = READ_FIELDS[error.option][0]
+            words = f"{error.args[0]} Set “{label}” below{f' to {choices}' * bool(choices)}."
+            self._file.options.selected_index = 0
+        self._about.value = message("alert", words)
+        self._redrawer.status.value = ""
+
+    def _on_compare(self, _change: object) -> None:
+        del self._methods[1:]
+        if self._compare.value:
+            self._methods.append(
+                MethodChooser(self._methods[0].values(), self._seed, self._on_move)
+            )
+        for letter, chooser in zip("AB", self._methods, strict=False):
+            chooser.inputs["method"].description = f"Method {letter * self._compare.value}".strip()
+            chooser.row.layout.flex = "1 1 340px"
+        self._settings.children = [chooser.row for chooser in self._methods]
+        self._on_move()
+
+    def _on_move(self) -> None:
+        if self._opened is not None:
+            selection, shown = self._selector.selection(), self._selector.shown.value
+            calls = [chooser.call() for chooser in self._methods]
+            self._redrawer.submit(partial(self._compute, self._opened, selection, shown, calls))
+
+    def _compute(
+        self,
+        opened: Opened,
+        selection: Selection,
+        shown: tuple[str, ...],
+        calls: list[Call],
+        is_wanted: Callable[[], bool],
+    ) -> Callable[[], None]:
+        part = self._cut(opened, selection)
+        check_shown(shown)
+        views = {}
+        for method, options in calls:
+            key = repr((method, options))
+            known = self._recent.get(key)
+            if known is None:
+                check_size(part, options)
+            analysis = known.analysis if known else analyse(part, method, options)
+            if not is_wanted():
+                return lambda: None
+            fits = known and known.shown == shown
+            self._recent[key] = views[key] = known if known and fits else make_view(analysis, shown)
+        self._recent, self._error = views, None
+        return partial(self._show, [views[repr(call)] for call in calls])
+
+    def _cut(self, opened: Opened, selection: Selection) -> Part:
+        """Cutting copies the whole recording, so it is done only when the span has moved."""
+        if not selection.picks:
+            raise ValueError("Choose at least one channel to decompose.")
+        shortest = _FEWEST_SAMPLES / opened.recording.info["sfreq"]
+        if not (selection.tmax or 0) - (selection.tmin or 0) >= shortest:
+            raise ValueError(f"The span must be at least {shortest:.3g} s long.")
+        last = self._part
+        if last is None or last.selection != selection:
+            same_span = last and replace(last.selection, picks=selection.picks) == selection
+            self._part = replace(last, selection=selection) if last and same_span else None
+            self._recent = {}
+        self._part = self._part or cut(opened, selection)
+        return self._part
+
+    def _show(self, views: list[View]) -> None:
+        self._views = views
+        if self._board is None:
+            return
+        prefixes = ["A: ", "B: "] if len(views) > 1 else [""]
+        with self._board.hold_sync():
+            if views:
+                times = views[0].analysis.times
+                self._board.revision = f"{times[0]} to {times[-1]}"
+            else:
+                self._board.revision = "nothing"
+            self._board.columns = list(map(View.to_json, views, prefixes))
+
+    def _describe_error(self, error: Exception) -> str:
+        self._error = error
+        words = str(error) if isinstance(error, ValueError) else f"{type(error).__name__}: {error}"
+        return words + " The figures show the earlier settings." * bool(self._views)
+
+    def _on_export(self, _button: object) -> None:
+        status = self._redrawer.status
+        self._redrawer.wait()
+        status.value = message("status", "Writing…")
+        try:
+            written = self.export(*filter(None, [self._format.value]))
+        except Exception as error:  # a callback's traceback would go to a log that nobody reads
+            status.value = message("alert", f"Could not export: {error}")
+            return
+        names = [path.name for path in written if path.suffix != ".fif"]
+        if n_fif := len(written) - len(names):
+            names.append(f"{n_fif} FIF files")
+        status.value = message("status", f"Wrote {', '.join(names)} in {self._out}.")
