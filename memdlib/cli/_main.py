@@ -7,7 +7,7 @@ from importlib.metadata import version
 
 from cyclopts import App, CycloptsError, Parameter
 
-from memdlib.cli import _cache, _fetch, _init, _list, _study
+from memdlib.cli import _cache, _decompose, _fetch, _init, _list, _study
 
 _BAD_INPUT, _INTERRUPTED = 2, 130
 
@@ -39,6 +39,7 @@ def _app() -> App:
     app.command(_study.study)
     app.command(_list.list_experiments, name="list")
     app.command(_init.init)
+    app.command(_decompose.decompose)
     app.command(_fetch.fetch)
     cache = App(name="cache", help="Show the size of the cache of decompositions, or clear it.")
     cache.default(_cache.size)
