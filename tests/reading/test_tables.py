@@ -289,3 +289,10 @@ def test_drifting_and_coarse_signals_are_no_time_stamps_or_markers(path):
     signals = np.array([SIGNAL[0] // 30 + 512, 4000 + 500 * TIMES + SIGNAL[1] / 500, np.sin(TIMES)])
     np.savetxt(path, np.transpose([*signals, TIMES]))
     assert_signal(read(path), signals, UNNAMED)
+
+
+def test_a_signal_with_many_spoilt_cells_is_not_dropped_as_text(path):
+    body = "".join(
+        f"{t},{a},{'bad' if i % 3 else b}\n" for i, (t, a, b, _) in enumerate(rows()[1:])
+    )
+    refusal(write(path, f"time,left,right\n{body}"), "'right' holds 'bad' at line 3")

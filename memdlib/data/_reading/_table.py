@@ -84,6 +84,8 @@ def _role(table: Table, column: int) -> str:
         return "empty"
     if named:
         return named
+    if len(words) >= np.isfinite(values).sum() > 0 and np.mean(values % 1 > 0) > 0.1:
+        return SIGNAL  # with many spoilt cells, which will be named
     if len(words) > np.isfinite(values).sum():
         dated = len(words) > len(values) / 2 and seconds_of_day(next(iter(words.values()))) >= 0
         return TIME if dated else "text"
