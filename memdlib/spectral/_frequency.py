@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.signal import periodogram
+from scipy.fft import rfft
 
 from memdlib._checks import FloatArray, check_integer, check_positive, check_signal
 from memdlib.spectral._input import bins_within, check_window
@@ -19,9 +19,11 @@ def mean_frequency(x: ArrayLike, *, sfreq: float) -> FloatArray:
     that only pads a batch, gives 0.
     """
     signal, sfreq = check_signal("x", x), check_positive("sfreq", sfreq)
+    n_times = signal.shape[-1]
+    taper, freqs = check_window("hann", n_times), np.arange(n_times // 2 + 1) * sfreq / n_times
     means = []
-    for block in _blocks(signal, signal.shape[-1]):
-        freqs, power = periodogram(block, sfreq, window="hann")
+    for block in _blocks(signal, n_times):
+        power = _periodogram(block, taper, n_times)
         total = power.sum(axis=-1)
         varies = (np.ptp(block, axis=-1) > 0) & (total > 0)
         means.append(np.divide(power @ freqs, total, out=np.zeros(len(block)), where=varies))
@@ -50,10 +52,18 @@ def peak_frequency(
     searched = slice(None) if band is None else bins_within(band, freqs)
     peaks = []
     for block in _blocks(signal, n_fft):
-        _, power = periodogram(block, window=taper, nfft=n_fft)
+        power = _periodogram(block, taper, n_fft)
         highest = freqs[searched][power[:, searched].argmax(axis=-1)]
         peaks.append(np.where(np.ptp(block, axis=-1) > 0, highest, 0.0))
     return np.concatenate(peaks).reshape(signal.shape[:-1])
+
+
+def _periodogram(block: FloatArray, taper: FloatArray, n_fft: int) -> FloatArray:
+    """As scipy's but for its scale, and several times faster on long series."""
+    spectrum = rfft((block - block.mean(axis=-1, keepdims=True)) * taper, n_fft)
+    power = spectrum.real**2 + spectrum.imag**2
+    power[:, 1 : (n_fft + 1) // 2] *= 2  # 0 Hz and Nyquist have no negative twin
+    return power
 
 
 def _blocks(signal: FloatArray, n_fft: int) -> list[FloatArray]:
