@@ -1,0 +1,2 @@
+# The paper's own size.
+n_realisations: 100

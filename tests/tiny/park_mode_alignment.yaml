@@ -1,0 +1,5 @@
+n_realisations: 2
+other_noise_snr_db: [0.0]
+n_directions: 16
+slider_alphas: [0.0]
+slider_n_noise: [0, 1]

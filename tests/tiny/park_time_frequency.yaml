@@ -1,0 +1,5 @@
+max_trials: 4
+max_imfs: 4
+n_directions: 16
+slider_alphas: [0.0]
+slider_n_noise: [0, 2]
