@@ -27,7 +27,8 @@ def decompose(estimator: BaseEstimator, trials: FloatArray, *, n_imfs: int | Non
     """
     parameters = estimator.get_params(deep=False)
     method = _METHODS[check_option("method", parameters["method"], _METHODS)]
-    options = {name: parameters[name] for name in signature(method).parameters & parameters.keys()}
+    shared = (signature(method).parameters & parameters.keys()) - {"picks"}  # which is for MNE
+    options = {name: parameters[name] for name in shared}
     if "seed" in options:
         # A drawn seed, or one for each position, would tie a trial's output to the call it is in.
         check_integer("seed", options["seed"], low=0)

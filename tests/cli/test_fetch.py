@@ -1,0 +1,182 @@
+"""`memdlib fetch` against a server on loopback. Every address of every data set points at it."""
+
+import hashlib
+import os
+import re
+import threading
+from http.server import BaseHTTPRequestHandler, HTTPServer
+from importlib import import_module
+from urllib.parse import urlsplit
+
+import pytest
+
+from memdlib.cli import main
+from memdlib.data import DATASETS, _bci_iv_2a, _download, _physionet_mi
+
+SIZE = 300_000
+NAMES = ["A01T.mat", "A01E.mat", "S002R04.edf", "S002R08.edf", "S002R12.edf"]
+CONTENT = {name: hashlib.shake_128(name.encode("ascii")).digest(SIZE) for name in NAMES}
+SUBJECT_1 = ["fetch", "bci-iv-2a", "--subjects", "1"]
+REAL_CHECKSUMS = _physionet_mi._checksums
+
+
+class Handler(BaseHTTPRequestHandler):
+    def do_GET(self):
+        server, name = self.server, self.path.rpartition("/")[2]
+        start = int(re.sub(r"\D", "", self.headers.get("Range", "0")))
+        server.asked.append((name, start))
+        fault = server.faults.pop(0) if server.faults else None
+        body = server.content[name]
+        if isinstance(fault, int) or start >= len(body):
+            self.send_error(fault or 416)
+            return
+        if fault == "no ranges":
+            start = 0
+        body = bytes(len(body) - start) if fault == "other bytes" else body[start:]
+        self.send_response(206 if start else 200)
+        self.send_header("Content-Length", str(len(body)))
+        self.end_headers()
+        self.wfile.write(body[: 2**16] if fault == "hang up" else body)
+
+    def log_message(self, *_):
+        pass
+
+
+@pytest.fixture(autouse=True)
+def server(monkeypatch, tmp_path):
+    server = HTTPServer(("127.0.0.1", 0), Handler)
+    server.content, server.asked, server.faults = dict(CONTENT), [], []
+    host = f"127.0.0.1:{server.server_port}"
+    monkeypatch.setattr(import_module("mne.datasets.eegbci.eegbci"), "EEGMI_URL", f"http://{host}/")
+    monkeypatch.setattr(_bci_iv_2a, "_ADDRESS", f"http://{host}/")
+    for name in [name for name in os.environ if name.lower().endswith("_proxy")]:
+        monkeypatch.delenv(name)
+    monkeypatch.setenv("no_proxy", "*")
+    offers = [entry.list_downloads() for entry in DATASETS.values() if entry.list_downloads]
+    urls = [file.url for offer in offers for files in offer.values() for file in files]
+    assert {urlsplit(url).netloc for url in urls} == {host}
+
+    sums = {name: hashlib.sha256(body).hexdigest() for name, body in CONTENT.items()}
+    listing = REAL_CHECKSUMS() | {f"S002/{name}": value for name, value in sums.items()}
+    monkeypatch.setattr(_physionet_mi, "_checksums", lambda: listing)
+    monkeypatch.setattr(_bci_iv_2a, "SHA256", _bci_iv_2a.SHA256 | sums)
+    monkeypatch.setattr(_download, "_PAUSE_SECONDS", 0)
+    monkeypatch.setenv("MEMDLIB_DATA", str(tmp_path))
+    thread = threading.Thread(target=server.serve_forever, args=[0.01])
+    thread.start()
+    with server:
+        yield server
+        server.shutdown()
+    thread.join()
+
+
+def saved(folder, pattern="*.mat"):
+    return {path.name: path.read_bytes() for path in folder.rglob(pattern)}
+
+
+def assert_subject_1_is_whole(folder):
+    assert saved(folder, "*.mat*") == {name: CONTENT[name] for name in NAMES[:2]}
+
+
+def test_files_arrive_where_they_are_found_and_only_once(server, tmp_path, capsys):
+    assert main(["fetch", "physionet-mi", "--subjects", "2", "002"]) == 0
+    assert DATASETS["physionet-mi"].find_subjects() == [2]
+    assert saved(tmp_path / "MNE-eegbci-data/files/eegmmidb/1.0.0/S002", "*.edf") == {
+        name: CONTENT[name] for name in NAMES[2:]
+    }
+    assert re.search(r"(?s)Schalk.*3/3 S002R12.edf.*3 downloaded", capsys.readouterr().out)
+    next(tmp_path.rglob("S002R04.edf")).rename(tmp_path / "s002r04.EDF")
+    assert main(["fetch", "physionet-mi", "--subjects", "2"]) == 0
+    assert len(server.asked) == 3
+
+
+def test_real_files_pass_mnes_checksums(server, shared_file):
+    server.content = saved(shared_file("recordings/physionet-mi/S001"), "*.edf")
+    assert main(["fetch", "physionet-mi", "--subjects", "1"]) == 0
+    assert len(_physionet_mi.load_physionet_mi(1, picks=["C3"]).labels) == 45
+
+
+def test_a_dropped_connection_is_continued(server, tmp_path):
+    server.faults = ["hang up"] * 4
+    assert main(SUBJECT_1) == 0
+    assert server.asked[:5] == [("A01T.mat", n * 2**16) for n in range(5)]
+    assert_subject_1_is_whole(tmp_path)
+
+
+@pytest.mark.parametrize("next_time", [None, "no ranges", "other bytes"])
+def test_a_failed_run_leaves_no_recording_and_the_next_continues(
+    server, tmp_path, capsys, next_time
+):
+    server.faults = ["hang up", 503, 503, next_time]
+    assert main(SUBJECT_1) == 2
+    assert re.fullmatch(r"memdlib: .*HTTP 503.*again to continue.\n", capsys.readouterr().err)
+    assert saved(tmp_path) == {}
+    assert main(SUBJECT_1) == 0
+    assert server.asked[3] == ("A01T.mat", 2**16)
+    assert_subject_1_is_whole(tmp_path)
+
+
+def test_ctrl_c_keeps_what_arrived(server, tmp_path, monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    server.faults = ["hang up"]
+    with monkeypatch.context() as patch:
+        patch.setattr("tqdm.tqdm.update", interrupt)
+        assert main(SUBJECT_1) == 130
+    assert saved(tmp_path) == {}
+    assert main(SUBJECT_1) == 0
+    assert server.asked[1] == ("A01T.mat", 2**16)
+    assert_subject_1_is_whole(tmp_path)
+
+
+def test_a_wrong_checksum_is_refused(server, tmp_path, capsys):
+    server.content["A01T.mat"] = b"<html>Please log in</html>"
+    assert main(SUBJECT_1) == 2
+    assert "SHA-256" in capsys.readouterr().err
+    assert saved(tmp_path, "*.mat*") == {}
+
+
+def test_a_missing_file_is_not_asked_for_again(server, capsys):
+    server.faults = [404]
+    assert main(SUBJECT_1) == 2
+    assert "HTTP 404" in capsys.readouterr().err
+    assert len(server.asked) == 1
+
+
+def test_damage_is_mended_and_the_users_own_files_are_kept(tmp_path, capsys):
+    folder = tmp_path / "new [é]"
+    assert main([*SUBJECT_1, "--data", str(folder)]) == 0
+    damaged = next(folder.rglob("A01T.mat"))
+    damaged.write_bytes(b"half")
+    damaged.with_name("A01T.mat.part").write_bytes(bytes(SIZE + 1))
+    next(folder.rglob("A01E.mat")).unlink()
+    (folder / "A01E.mat").write_bytes(b"labels")
+    assert main([*SUBJECT_1, "--data", str(folder)]) == 0
+    assert_subject_1_is_whole(damaged.parent)
+    assert (folder / "A01E.mat").read_bytes() == b"labels"
+    assert capsys.readouterr().out.count("which differs") == 1
+
+
+def test_without_a_data_set_it_lists_them_all(server, capsys):
+    assert main(["fetch"]) == 0
+    text = capsys.readouterr().out
+    assert all(f"{key}: " in text for key in DATASETS)
+    assert "memdlib fetch physionet-mi" in text
+    assert DATASETS["bci-iv-1"].how_to_get in text
+    assert server.asked == []
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["bci-ii-3"], "bbci.de/competition/ii"),
+        (["physionet"], "Did you mean 'physionet-mi'"),
+        (["bci-iv-2a", "--subjects", "1", "10"], "from 1 to 9"),
+        (["bci-iv-2a", "--data", __file__], "is a file"),
+    ],
+)
+def test_what_cannot_be_fetched_gets_one_line(server, capsys, arguments, message):
+    assert main(["fetch", *arguments]) == 2
+    assert message in capsys.readouterr().err
+    assert server.asked == []
