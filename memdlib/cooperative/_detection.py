@@ -158,7 +158,7 @@ def _z_test(
 
 def _amplitude(lineups: Sequence[Lineup], sfreq: float) -> FloatArray:
     """Score every trial. The real one is treated like the others, which keeps its rank fair."""
-    scores = []
+    scores: list[FloatArray] = []
     for lineup in lineups:
         baseline = lineup.epochs.mean(axis=(1, 2))
         windows = lineup.windows.mean(axis=1) - baseline[:, None]
