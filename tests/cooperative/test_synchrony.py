@@ -4,7 +4,8 @@ import pytest
 from scipy.signal import hilbert
 from scipy.stats import entropy
 
-from memdlib.cooperative._synchrony import intrinsic_phase_synchrony, phase_synchrony
+from memdlib import memd
+from memdlib.cooperative import intrinsic_phase_synchrony, phase_synchrony
 from memdlib.spectral import butterworth_band, instantaneous
 
 SFREQ = 100
@@ -140,3 +141,13 @@ def test_mne_objects_bring_their_rate(function):
 def test_bad_input_is_named(function, options, message):
     with pytest.raises(ValueError, match=message):
         function(**{"people": noise(2), "sfreq": SFREQ} | options)
+
+
+def test_joint_sifting_couples_independent_people_but_does_not_fool_the_test():
+    white = np.random.default_rng(0).normal(size=(4, 18_000))
+    x = butterworth_band(white, sfreq=300, band=(10, 20))
+    sifting = {"n_noise": 10, "noise_snr_db": 20, "max_imfs": 4, "stop": "fixed", "seed": 0}
+    imfs = memd(x, alpha=0.3, **sifting).imfs
+    strongest = imfs[imfs.var(axis=-1).argmax(axis=0), range(4)]
+    assert phase_synchrony(strongest, sfreq=300).p_value < 0.01
+    assert not intrinsic_phase_synchrony(x, sfreq=300, n_realisations=1, **sifting).significant
