@@ -38,7 +38,7 @@ def run() -> None:
     wrapper = SequentialFeatureSelector(LinearDiscriminantAnalysis(), n_features_to_select=2, cv=2)
     peer, _ = best_time(partial(wrapper.fit, features, labels))
     steps = f"Selecting {selector.support_.sum()} of 180, against 2 by SequentialFeatureSelector"
-    row(steps, duration(ours), duration(peer), f"{peer / ours:.3g}x")
+    row(steps, duration(ours), duration(peer), f"{peer / ours:.1f}x")
 
     kept = selector.transform(features)
     for sizes in [(20, 10), (40, 20)]:
@@ -46,4 +46,4 @@ def run() -> None:
         adam = MLPClassifier(sizes, activation="tanh", max_iter=5000, random_state=0)
         peer, _ = best_time(partial(make_pipeline(StandardScaler(), adam).fit, kept, labels))
         name = f"Network {sizes}, against Adam run to convergence"
-        row(name, duration(ours), duration(peer), f"{peer / ours:.3g}x")
+        row(name, duration(ours), duration(peer), f"{peer / ours:.1f}x")

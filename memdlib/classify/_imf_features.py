@@ -149,7 +149,7 @@ def with_residue(trials: FloatArray, imfs: FloatArray) -> FloatArray:
     components = imfs.swapaxes(1, 2).copy()
     residue = trials - imfs.sum(axis=1)
     is_real = np.abs(residue).max(axis=-1) > _ROUNDING * np.abs(trials).max(axis=-1)
-    is_free = ~components.any(axis=-1)
+    is_free = np.count_nonzero(components, axis=-1) == 0
     trial, channel = np.nonzero(is_real & is_free.any(axis=-1))
     components[trial, channel, is_free[trial, channel].argmax(axis=-1)] = residue[trial, channel]
     return components

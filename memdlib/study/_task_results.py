@@ -49,7 +49,8 @@ class TaskResults:
 
         from memdlib import viz
 
-        names, panels, columns = [*decoders, BASELINE], {}, {}
+        names, panels = [*decoders, BASELINE], {}
+        columns: dict[tuple[str, str], pd.Series] = {}
         for protocol in PROTOCOLS:
             true = self.mean(protocol)[names].mean()
             draws = self.rows(protocol, shuffled=True).pivot_table("accuracy", "shuffle", "decoder")
@@ -72,8 +73,8 @@ class TaskResults:
         self._report.table(table.round(1), "controls", caption)
         leaky, leaky_null, honest, honest_null = table.iloc[0]
         self._report.say(
-            f"{names[0]} scores {leaky:.1f}% as published and {honest:.1f}% leak-free. With "
-            f"shuffled labels, where chance is {self.chance:.0f}%, it scores {leaky_null:.1f}% as "
+            f"{names[0]}: {leaky:.1f}% as published and {honest:.1f}% leak-free. With shuffled "
+            f"labels, where chance is {self.chance:.0f}%, that becomes {leaky_null:.1f}% as "
             f"published and {honest_null:.1f}% leak-free."
         )
 
