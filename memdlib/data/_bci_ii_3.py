@@ -78,7 +78,7 @@ def load_bci_ii_3(
     if resaved:
         rows = np.array_split(rows, 2)[1 if part == "test" else 0]
     return Trials(
-        data=np.ascontiguousarray(signals.T[np.ix_(rows, channels, _CUE + window)], np.float64),
+        data=np.ascontiguousarray(signals.T[rows][:, channels][..., _CUE + window]),
         labels=np.array([_CLASSES[code] for code in codes[rows]]),
         sfreq=_SFREQ,
         ch_names=tuple(_CHANNELS[i] for i in channels),

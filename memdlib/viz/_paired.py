@@ -40,10 +40,9 @@ def plot_paired(
 
     layout = _layout(xlabel, ylabel, None)
     layout.update(xaxis_range=ends, yaxis_range=ends, showlegend=groups is not None)
+    far = [ends[0] - 100 * margin, ends[1] + 100 * margin]  # shared panels may widen the ranges
     line = {"color": GREY, "width": 1}
-    traces = [
-        go.Scatter(x=ends, y=ends, mode="lines", line=line, showlegend=False, hoverinfo="skip")
-    ]
+    traces = [go.Scatter(x=far, y=far, mode="lines", line=line, showlegend=False, hoverinfo="skip")]
     for index, entry in enumerate(np.unique(entries)):
         rows = entries == entry
         symbol = _SYMBOLS[index % len(_SYMBOLS)]
