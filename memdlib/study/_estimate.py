@@ -1,8 +1,10 @@
 """A measured value with its interval, and the comparisons that a claim's rule is made of."""
 
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from math import floor, inf, isfinite, isnan, log10, nan
 from numbers import Real
+from typing import Any
 
 import numpy as np
 import scipy
@@ -59,6 +61,31 @@ class Estimate:
         low, high = scipy.stats.binomtest(k, n).proportion_ci(_CONFIDENCE)
         scale = 100 if unit == "%" else 1
         return cls(scale * k / n, scale * low, scale * high, unit)
+
+    @classmethod
+    def of_bootstrap(cls, value: float, resampled: ArrayLike, *, unit: str = "") -> "Estimate":
+        """`value`, with the central 95% of its `resampled` values as the interval."""
+        tail = (1 - _CONFIDENCE) / 2
+        low, high = np.quantile(check_signal("resampled", resampled), [tail, 1 - tail])
+        return cls(value, low, high, unit)
+
+    @classmethod
+    def smallest(cls, estimates: Iterable["Estimate"]) -> "Estimate":
+        """The least value and the least of each end: `above` a threshold only if all are."""
+        return cls._extreme(estimates, np.min)
+
+    @classmethod
+    def largest(cls, estimates: Iterable["Estimate"]) -> "Estimate":
+        """The greatest value and the greatest of each end: `below` a threshold only if all are."""
+        return cls._extreme(estimates, np.max)
+
+    @classmethod
+    def _extreme(cls, estimates: Iterable["Estimate"], pick: Callable[..., Any]) -> "Estimate":
+        estimates = list(estimates)
+        if len(units := {each.unit for each in estimates}) != 1:
+            raise ValueError(f"estimates must be one or more, in one unit; got {sorted(units)}.")
+        value, low, high = pick([(each.value, each.low, each.high) for each in estimates], axis=0)
+        return cls(value, low, high, *units)
 
     def above(self, threshold: float) -> bool | None:
         """True if the whole interval is above `threshold`, False if none of it is."""

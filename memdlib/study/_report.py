@@ -2,6 +2,7 @@
 
 import json
 import os
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Sized
 from time import monotonic
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
@@ -14,6 +15,7 @@ from memdlib.study._cluster import ClusterBackend
 from memdlib.study._estimate import Estimate
 from memdlib.study._fragments import fragment
 from memdlib.study._records import PLOTLY_MIME, RECORD_MIME, Record
+from memdlib.study._sift_caps import divert_sift_warnings, with_warnings
 from memdlib.study._sources import (
     describe_source,
     label_kinds,
@@ -38,12 +40,14 @@ _PROGRESS_SECONDS = 0.3
 
 Sources: TypeAlias = "Source | Sequence[Source] | None"
 Item = TypeVar("Item")
+Result = TypeVar("Result")
 
 
 class Report:
     """Shows a notebook's results and records them, in its outputs, for `memdlib study`.
 
-    Creating one makes joblib use the runner's `--jobs` or `--scheduler`, or else every core.
+    Creating one makes joblib use the runner's `--jobs` or `--scheduler`, or else every core,
+    and turns the warnings that IMFs reached the sift cap into one sentence of the report.
     Wherever a method takes `source`, the default is all the data declared with `data` so far.
     """
 
@@ -54,6 +58,8 @@ class Report:
             joblib.parallel_config(n_jobs=int(os.environ.get(JOBS_VARIABLE, -1)))
         self._sources: list[Record] = []
         self._claims: dict[str, Record] = {}
+        self._cap_was_said = False
+        divert_sift_warnings(self._say_cap)
 
     def data(self, *sources: "Source") -> None:
         """Declare the data in use. It heads the report, and its checksums go to results.json."""
@@ -171,6 +177,25 @@ class Report:
                 shown_at = monotonic()
         if done:
             show(done)
+
+    def map(
+        self, function: Callable[[Item], Result], items: Iterable[Item], label: str
+    ) -> list[Result]:
+        """`function` of each item, computed by the workers, showing progress and their warnings."""
+        items = list(items)
+        calls = (joblib.delayed(with_warnings)(function, item) for item in items)
+        finished = joblib.Parallel(return_as="generator")(calls)
+        results = []
+        for result, notices in self.progress(finished, label, total=len(items)):
+            results.append(result)
+            for message, category in notices:
+                warnings.warn(message, category, stacklevel=2)
+        return results
+
+    def _say_cap(self) -> None:
+        if not self._cap_was_said:
+            self._cap_was_said = True
+            self.say("Some IMFs reached the sift cap, and were kept as they were.")
 
     def _resolve(self, source: Sources) -> list[Record]:
         if source is None:

@@ -1,6 +1,7 @@
 """General figures: lines with bands, points with intervals, and heatmaps."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
@@ -73,9 +74,10 @@ def plot_points(
     """Draw one point for each category and group, with the groups side by side.
 
     Each group has shape (n_categories,), with NaN where it has no value. `intervals` and
-    `references` are as in `plot_lines`.
+    `references` are as in `plot_lines`. A group of `memdlib.study.Estimate` brings its intervals.
     """
     labels = _labels("categories", categories)
+    groups, intervals = _unpack_estimates(groups, intervals)
     series, bounds = _check_series("groups", groups, intervals, len(labels))
     positions = np.arange(len(labels))
     traces = []
@@ -113,6 +115,17 @@ def plot_points(
         minor={"tickvals": (positions[1:] - 0.5).tolist(), "showgrid": True, "gridcolor": GRID},
     )
     return style(go.Figure(traces, layout))
+
+
+def _unpack_estimates(groups: Any, intervals: Intervals | None) -> tuple[Any, Intervals | None]:
+    if not isinstance(groups, Mapping):
+        return groups, intervals
+    values, ends = dict(groups), {}
+    for name, items in groups.items():
+        if isinstance(items, Collection) and all(hasattr(item, "high") for item in items):
+            values[name] = [item.value for item in items]
+            ends[name] = [item.low for item in items], [item.high for item in items]
+    return values, {**ends, **(intervals or {})} if ends else intervals
 
 
 def plot_heatmap(

@@ -1,5 +1,6 @@
 import csv
 import json
+import warnings
 
 import joblib
 import numpy as np
@@ -7,6 +8,8 @@ import pandas as pd
 import plotly.graph_objects as go
 import pytest
 
+import memdlib
+from memdlib import viz
 from memdlib.data import Source
 from memdlib.study import Estimate, Report
 from memdlib.study._records import PLOTLY_MIME, RECORD_MIME
@@ -116,3 +119,45 @@ def test_only_row_numbers_are_left_out(report, shown, index, row):
 def test_a_table_name_must_suit_a_file(report, name):
     with pytest.raises(ValueError, match="name must suit a file"):
         report.table(pd.DataFrame(), name, "")
+
+
+@pytest.mark.parametrize("n_jobs", [1, 2])
+def test_the_sift_cap_is_said_once_wherever_it_is_reached(shown, n_jobs):
+    def capped(seed):
+        return memdlib.emd(np.random.default_rng(seed).normal(size=200), max_sifts=1).n_sifts[0]
+
+    with joblib.parallel_config():
+        report = Report()
+        with joblib.parallel_config(n_jobs=n_jobs):
+            assert report.map(capped, range(3), "Seeds") == [1, 1, 1]
+    assert sum("sift cap" in bundle["text/plain"] for bundle in shown) == 1
+    capped(0)
+    assert sum("sift cap" in bundle["text/plain"] for bundle in shown) == 1
+
+
+def test_other_warnings_of_the_workers_are_passed_on(report):
+    with pytest.warns(UserWarning, match="a caveat"):
+        report.map(warnings.warn, ["a caveat"], "Items")
+
+
+@pytest.mark.parametrize(("kind", "stamps"), [("simulated", 1), ("paper", 0)])
+def test_the_live_panel_names_simulated_data(report, kind, stamps):
+    panel = report.explore(lambda alpha: go.Figure(), {"alpha": [0]}, source=Source(kind, "EEG"))
+    assert ["imulated" in note.text for note in panel.figure.layout.annotations] == [True] * stamps
+
+
+def test_a_claim_about_several_estimates_follows_the_least_favourable():
+    clear, unclear, contrary = Estimate(3, 2, 4), Estimate(1, -1, 5), Estimate(-2, -3, -1)
+    assert Estimate.smallest([clear, clear]).above(0) is True
+    assert Estimate.smallest([clear, unclear]).above(0) is None
+    assert Estimate.smallest([unclear, contrary]).above(0) is False
+    assert Estimate.largest([clear, unclear]) == Estimate(3, 2, 5)
+    with pytest.raises(ValueError, match="one unit"):
+        Estimate.largest([clear, Estimate(1, 0, 2, "%")])
+
+
+def test_a_bootstrap_estimate_is_drawn_with_its_interval():
+    estimate = Estimate.of_bootstrap(400, np.arange(1001))
+    assert (estimate.low, estimate.high) == pytest.approx((25, 975))
+    (points,) = viz.plot_points(["a"], {"ours": [estimate]}).data
+    assert (points.y[0], points.error_y.arrayminus[0]) == pytest.approx((400, 375))
