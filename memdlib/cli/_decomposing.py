@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from inspect import signature
+from itertools import compress
 from pathlib import Path
 from typing import Any
 
@@ -87,7 +88,8 @@ class Job:
         self._say(f"{analysis.title}. {summary(analysis)}")
         for caution in analysis.cautions():
             print(f"Note: {caution}", file=sys.stderr)
-        for path in destination.write(analysis, shown):
+        moving = list(compress(analysis.ch_names, analysis.imfs.any(axis=(0, 1, 3))))
+        for path in destination.write(analysis, shown or channels_to_show(moving or picks)):
             self._say(f"Wrote {path}")
 
     def _method_options(self) -> dict[str, Any]:
@@ -130,7 +132,7 @@ class Job:
 
     def _shown(self, picks: list[str]) -> list[str]:
         if not self.show:
-            return channels_to_show(picks)
+            return []
         wanted = self.show if set(self.show) <= set(picks) else _split(self.show)
         if len(wanted) > MOST_SHOWN:
             raise ValueError(f"--show takes up to {MOST_SHOWN} channels; got {len(wanted)}.")
@@ -165,6 +167,7 @@ class Job:
 
         prefix = f"{self.file.name}: "
         rest = re.sub(r"^x\b", "The recording", message.removeprefix(prefix))
+        rest = re.sub(r"stop=\w+\(count=(\d+)\)", r"The stop rule, at \1 sifts,", rest)
         return printable(prefix * message.startswith(prefix) + _OPTION.sub(flagged, rest))
 
 

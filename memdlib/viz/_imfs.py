@@ -1,6 +1,6 @@
 """Figures of a decomposition: its stacked IMFs and their spectra."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -63,9 +63,20 @@ def plot_imfs(
         rows = {"Signal": imfs[0].sum(axis=0) + residue[0], **rows, "Residue": residue[0]}
     if not rows:
         raise ValueError("decomposition holds only zeros, so there is no IMF to draw.")
-    sfreq = _rate(decomposition, sfreq)
-    tmin, step = check_number("tmin", tmin), 1 / (sfreq or 1)
-    times = tmin + step * np.arange(imfs.shape[-1])
+    sfreq, tmin = _rate(decomposition, sfreq), check_number("tmin", tmin)
+    return style(go.Figure(*stack_rows(rows, names, sfreq, tmin, unit)))
+
+
+def stack_rows(
+    rows: Mapping[str, FloatArray],
+    names: Sequence[str],
+    sfreq: float | None,
+    tmin: float,
+    unit: str,
+) -> tuple[list[dict[str, Any]], dict[str, Any]]:
+    """Return the traces and layout for titled rows of shape (n_channels, n_times)."""
+    step = 1 / (sfreq or 1)
+    times = tmin + step * np.arange(next(iter(rows.values())).shape[-1])
 
     height = _ROW_HEIGHT * max(len(rows), 2)
     layout: dict[str, Any] = {"annotations": [], "showlegend": len(names) > 1}
@@ -94,8 +105,9 @@ def plot_imfs(
                     "showlegend": row == 0,
                 }
             )
-    layout["xaxis"] = {"anchor": f"y{suffix}", "title": "Time (s)" if sfreq else "Time (samples)"}
-    return style(go.Figure(traces, layout), height=height + 100)
+    label = "Time (s)" if sfreq else "Time (samples)"
+    layout["xaxis"] = {"anchor": f"y{suffix}", "title": {"text": label}}
+    return traces, layout | {"height": height + 100}
 
 
 def plot_imf_spectra(

@@ -1,6 +1,8 @@
 """The house style, and the preparation of text and long traces for display."""
 
 import html
+from base64 import b64encode
+from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
@@ -81,6 +83,26 @@ def style(fig: go.Figure, *, height: int | None = None) -> go.Figure:
                 trace[name] = None  # plotly ignores an assignment of equal values
                 trace[name] = compact(values)
     return fig
+
+
+def styled_json(traces: list[dict[str, Any]], layout: dict[str, Any]) -> dict[str, Any]:
+    """Return a figure in the house style as plotly.js takes it, with no `go.Figure` between.
+
+    Plotly's checks of a figure cost more than the sifting behind it, which a live view feels.
+    """
+    data = [{name: _encoded(value) for name, value in trace.items()} for trace in traces]
+    return {"data": data, "layout": layout | {"template": _TEMPLATE.to_plotly_json()}}
+
+
+def _encoded(value: Any) -> Any:
+    if not isinstance(value, np.ndarray):
+        return value
+    values = compact(value)
+    return {
+        "dtype": f"f{values.itemsize}",
+        "bdata": b64encode(values.astype(f"<f{values.itemsize}").tobytes()).decode(),
+        "shape": ",".join(map(str, values.shape)),
+    }
 
 
 def escape(text: object) -> str:

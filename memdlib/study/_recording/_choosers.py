@@ -71,17 +71,19 @@ class FileChooser:
             style=_LABEL,
             layout={"flex": "1 1 260px"},
         )
+        self.open = ipywidgets.Button(description="Open", layout={"width": "80px"})
         self.upload = Upload(uploads, self._on_upload, on_error)
         self.example = ipywidgets.Button(description="Simulated example")
         self.fields = {name: _read_field(*field) for name, field in READ_FIELDS.items()}
         self.options = ipywidgets.Accordion(
             [wrapping_row(list(self.fields.values()))], titles=["Reading options"]
         )
-        self.row = wrapping_row([self.path, self.upload, self.example])
+        self.row = wrapping_row([self.path, self.open, self.upload, self.example])
         self.path.observe(lambda _: self._choose(self.path.value), names="value")
+        self.open.on_click(self._reopen)
         self.example.on_click(lambda _: self._choose(""))
         for field in self.fields.values():
-            field.observe(self._on_option, names="value")
+            field.observe(self._reopen, names="value")
 
     def fill(self, path: str, options: Mapping[str, Any]) -> None:
         """Set the controls without opening anything."""
@@ -113,7 +115,7 @@ class FileChooser:
             self.fill(path, {})  # one file's rate must not pass silently to the next
             self._on_choice(path or None)
 
-    def _on_option(self, _change: object) -> None:
+    def _reopen(self, _change: object) -> None:
         if not self._muted and self.path.value:
             self._on_choice(self.path.value)
 
@@ -200,9 +202,9 @@ class MethodChooser:
         self.inputs["method"].options = [(_METHOD_NAMES[key], i) for i, key in enumerate(METHODS)]
         self.inputs["method"].index = self._controls["method"].start
         for widget in self.inputs.values():
-            widget.style.description_width = "168px"
+            widget.style.description_width = "186px"
             widget.layout.max_width = None
-            widget.layout.flex = "0 1 470px"
+            widget.layout.flex = "0 1 480px"
             widget.observe(self._on_change, names="index")
         self.row = wrapping_row(list(self.inputs.values()))
         self._show_what_applies()

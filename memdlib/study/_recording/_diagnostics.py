@@ -10,15 +10,16 @@ from memdlib.study._recording._analysis import Analysis
 from memdlib.study._records import Record
 
 _LEVEL = 0.05
+_FEWEST_CYCLES = 2  # a spectrum cannot place a slower IMF
 _FEWEST_TO_ALIGN = 4  # samples
 
 EXPLANATION = (
-    "Frequency is the median, over channels and epochs, of an IMF's mean frequency. Power is its "
-    "mean share of the variance of a channel's IMFs. Alignment is 1 if it covers the same "
-    "frequencies in every channel. Above 1/f counts the series in which it has more power than "
-    f"1/f noise (p < {_LEVEL}, uncorrected; filtering that the file does not state can mislead "
-    "this test). Sifts is the most that it needed. The orthogonality index is 0 if the IMFs' "
-    "energies add up to that of their sum."
+    "Freq. is the median, over channels and epochs, of an IMF's mean frequency; a dash means fewer "
+    "than two cycles. Power is its mean share of the variance of a channel's IMFs. Alignment is 1 "
+    "if it covers the same frequencies in every channel. Above 1/f counts the channels, in each "
+    f"epoch, where it has more power than 1/f noise (p < {_LEVEL}, uncorrected; filtering that the "
+    "file does not state can mislead this test). Sifts is the most that it needed. The "
+    "orthogonality index is 0 if the IMFs' energies add up to that of their sum."
 )
 
 
@@ -31,10 +32,12 @@ def diagnostics_table(analysis: Analysis) -> Record | None:
     present = imfs.any(axis=-1)  # a series with fewer IMFs is padded with zeros
     frequencies = spectral.mean_frequency(imfs, sfreq=analysis.sfreq)
     typical = [_median(frequencies[:, imf][present[:, imf]]) for imf in range(n_imfs)]
+    lowest = _FEWEST_CYCLES * analysis.sfreq / n_times
+    decimals = 2 if min(typical) > 0.02 or lowest > 0.02 else 3
     shares = power_shares(analysis)
     columns: dict[str, list[Any]] = {
         "IMF": list(range(1, n_imfs + 1)),
-        "Frequency (Hz)": np.round(typical, 2 if min(typical) > 0.05 else 4).tolist(),
+        "Freq. (Hz)": [round(hz, decimals) if hz >= lowest else None for hz in typical],
         "Power (%)": (shares.sum(axis=1) / shares.any(axis=0).sum()).round(1).tolist(),
     }
     if n_channels > 1 and n_times >= _FEWEST_TO_ALIGN:
@@ -47,7 +50,7 @@ def diagnostics_table(analysis: Analysis) -> Record | None:
     columns["Sifts"] = d.n_sifts.reshape(n_epochs, n_imfs, -1).max(axis=(0, 2)).tolist()
     index = _median(spectral.orthogonality_index(imfs)[present.any(axis=1)])
     return {
-        "caption": f"Over all decomposed channels. Median orthogonality index: {index:.3f}.",
+        "caption": f"All channels. Median orthogonality index: {index:.3f}.",
         "label": analysis.part.opened.label,
         "columns": [[heading] for heading in columns],
         "rows": list(zip(*columns.values(), strict=True)),

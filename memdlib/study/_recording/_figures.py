@@ -1,22 +1,19 @@
 """The figures of a decomposed recording, as the JSON that plotly.js draws."""
 
-import json
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
-import plotly.graph_objects as go
 from scipy.signal import welch
 
-from memdlib import spectral, viz
+from memdlib import spectral
 from memdlib._checks import FloatArray
 from memdlib.study._recording._analysis import Analysis
 from memdlib.study._recording._diagnostics import power_shares
 from memdlib.study._report import _stamp
-from memdlib.viz._imfs import welch_window
-from memdlib.viz._style import GREY
+from memdlib.viz._imfs import stack_rows, welch_window
+from memdlib.viz._style import GREY, escape, line_style, styled_json, thin
 
 Drawing = dict[str, Any]
 
@@ -30,7 +27,7 @@ _SPECTRUM_DECADES = 7
 class Figures:
     """Figures of the channels `shown`.
 
-    Axis and colour limits follow from the signal alone, so that they stand still while a slider
+    The limits of the spectra follow from the signal alone, so that they stand still while a slider
     moves, and two settings can be compared by eye.
     """
 
@@ -41,6 +38,7 @@ class Figures:
         residue = analysis.decomposition.residue
         self._imfs = analysis.imfs[:, :, rows] * scale
         self._residue = residue.reshape(-1, *residue.shape[-2:])[:, rows] * scale
+        self._signal = self._imfs.sum(axis=1) + self._residue
 
     @property
     def has_spectra(self) -> bool:
@@ -48,92 +46,124 @@ class Figures:
 
     def stack(self, n_times: int | None = None) -> Drawing:
         """The signal, IMFs and residue of the first epoch, over its first `n_times` samples."""
-        imfs, residue = self._imfs[0, ..., :n_times], self._residue[0, ..., :n_times]
-        figure = viz.plot_imfs(
-            replace(self._analysis.decomposition, imfs=imfs, residue=residue),
-            ch_names=self._shown,
-            tmin=self._analysis.part.first_time,
-            unit=self._unit,
-        )
-        drawing = self._drawing(figure)
-        drawing["layout"]["showlegend"] = True  # one channel needs its name too
-        return drawing
+        signal, residue = self._signal[0, :, :n_times], self._residue[0, :, :n_times]
+        means, suffix = signal.mean(axis=-1, keepdims=True), ""
+        # Unequal electrode offsets would squeeze every channel into a straight line.
+        if np.ptp(means) > np.ptp(signal, axis=-1).max():
+            signal, residue, suffix = signal - means, residue - means, " less offset"
+        imfs = {name: imf[:, :n_times] for name, imf in _numbered(self._imfs[0]).items()}
+        rows = {f"Signal{suffix}": signal, **imfs, f"Residue{suffix}": residue}
+        first_time = self._analysis.part.first_time
+        traces, layout = stack_rows(rows, self._shown, self._sfreq, first_time, self._unit)
+        return self._drawing(traces, layout | {"showlegend": True})  # one channel has a name too
 
     def spectra(self, height: int) -> Drawing:
-        figure = viz.plot_imf_spectra(self._imfs, sfreq=self._sfreq, unit=self._unit, log_x=True)
-        freqs, power = self._signal_spectrum
-        x, y = viz.thin(freqs, power)
-        line = {"color": GREY, "width": 3}
-        figure.add_scatter(x=x, y=y, name="Signal", mode="lines", line=line, opacity=0.45)
-        drawing = self._drawing(figure, height)
-        top, low = np.log10(power.max()), np.log10(np.percentile(power, 10))
+        freqs, signal = self._signal_spectrum
+        imfs = _numbered(self._welch(self._imfs)[1].mean(axis=(0, 2)))
+        styles = [{"color": GREY, "width": 3.5}]
+        styles += [{**line_style(index), "width": 1.6} for index in range(len(imfs))]
+        traces = []
+        for (name, power), line in zip({"Signal": signal, **imfs}.items(), styles, strict=True):
+            x, y = thin(freqs, power)
+            traces.append({"x": x, "y": y, "name": name, "mode": "lines", "line": line})
+        traces[0]["opacity"] = 0.45
+        top, low = np.log10(signal.max()), np.log10(np.percentile(signal, 10))
         limits = [float(max(low - 1.5, top - _SPECTRUM_DECADES)), float(top + 0.3)]
-        drawing["layout"]["yaxis"].update(range=limits, dtick=1)
-        drawing["layout"]["xaxis"].update(_log_ticks(freqs))
-        return drawing
+        ticks, texts = _ticks(freqs)
+        density = f"Power density ({self._unit}²/Hz)" if self._unit else "Power density"
+        layout = {
+            "xaxis": _axis("Frequency (Hz)")
+            | {"type": "log", "tickvals": ticks, "ticktext": texts},
+            "yaxis": _axis(density) | {"type": "log", "range": limits, "dtick": 1},
+            "height": height,
+        }
+        return self._drawing(traces, layout)
 
     def hilbert_huang(self, height: int) -> Drawing:
         """The mean over the shown channels and all epochs, in bins of equal frequency ratio."""
         nyquist, n_times = self._sfreq / 2, self._imfs.shape[-1]
         lowest = min(max(1.0, 2 * self._sfreq / n_times), nyquist / 16)
         freqs = np.geomspace(lowest, nyquist, _N_FREQS + 1)[:-1]
-        total: Any = 0.0
+        power = np.zeros((_N_FREQS, min(n_times, _N_TIME_BINS)))
         for imfs in self._imfs:
-            power, _, times = spectral.hilbert_huang(
-                imfs,
-                sfreq=self._sfreq,
-                freqs=freqs,
-                tmin=self._analysis.part.first_time,
-                max_times=_N_TIME_BINS,
+            own = spectral.hilbert_huang(
+                imfs, sfreq=self._sfreq, freqs=freqs, max_times=_N_TIME_BINS
             )
-            total = total + power.mean(axis=0)
+            power += own.power.mean(axis=0) / len(self._imfs)
         bins, density = self._signal_spectrum
         top = round(10 * np.log10(density[bins >= lowest].sum() * bins[0])) - 3
         floor = top - _COLOR_RANGE_DB
-        figure = viz.plot_heatmap(
-            10 * np.log10(np.maximum(total / len(self._imfs), 10 ** (floor / 10))),
-            x=times,
-            y=freqs,
-            xlabel="Time (s)",
-            ylabel="Frequency (Hz)",
-            color_label=f"Power (dB re 1 {self._unit}²)" if self._unit else "Power (dB)",
-            limits=(floor, top),
-        )
-        drawing = self._drawing(figure, height)
-        drawing["layout"]["yaxis"].update(_log_ticks(freqs))
-        drawing["data"][0]["hovertemplate"] = "%{x:.2f} s, %{y:.3~g} Hz: %{z:.0f} dB"
-        return drawing
+        step = n_times / power.shape[1] / self._sfreq
+        # Named rows and even steps let plotly.js draw one image; on a log axis it paints each cell.
+        trace = _heatmap(f"Power (dB re 1 {self._unit}²)" if self._unit else "Power (dB)") | {
+            "z": 10 * np.log10(np.maximum(power, 10 ** (floor / 10))),
+            "zmin": floor,
+            "zmax": top,
+            "x0": self._analysis.part.first_time + (step - 1 / self._sfreq) / 2,
+            "dx": step,
+            "y": [f"{float(f'{hz:.3g}'):g} Hz" for hz in freqs],
+            "hovertemplate": "%{x:.2f} s, %{y}: %{z:.0f} dB",
+        }
+        ticks, texts = _ticks(freqs)
+        rows = np.interp(np.log(ticks), np.log(freqs), np.arange(_N_FREQS)).tolist()
+        layout = {
+            "xaxis": _axis("Time (s)"),
+            "yaxis": _axis("Frequency (Hz)")
+            | {"type": "category", "tickvals": rows, "ticktext": texts},
+            "height": height,
+        }
+        return self._drawing([trace], layout)
 
     def power_by_channel(self) -> Drawing:
         """Every decomposed channel, shown or not."""
         shares = power_shares(self._analysis)
-        figure = viz.plot_heatmap(
-            shares,
-            x=self._analysis.ch_names,
-            y=[f"IMF {number}" for number in range(1, len(shares) + 1)],
-            xlabel="Channel",
-            color_label="Power (%)",
-        )
-        return self._drawing(figure, max(260, 150 + 20 * len(shares)))
+        trace = _heatmap("Power (%)") | {
+            "z": shares,
+            "zmin": 0,
+            "zmax": float(shares.max()),
+            "x": [escape(name) for name in self._analysis.ch_names],
+            "y": [f"IMF {number}" for number in range(1, len(shares) + 1)],
+            "hovertemplate": "%{x}, %{y}: %{z:.1f}%",
+        }
+        layout = {
+            "xaxis": _axis("Channel") | {"type": "category"},
+            "yaxis": {"type": "category", "autorange": "reversed"},
+            "height": max(260, 150 + 20 * len(shares)),
+        }
+        return self._drawing([trace], layout)
 
     @cached_property
     def _signal_spectrum(self) -> tuple[FloatArray, FloatArray]:
-        signal = self._imfs.sum(axis=1) + self._residue
-        window = welch_window(signal.shape[-1], self._sfreq)
-        freqs, power = welch(signal, fs=self._sfreq, nperseg=window)
-        power = power.mean(axis=(0, 1))[1:]
-        return freqs[1:], np.maximum(power, max(power.max() * 1e-20, 1e-200))
+        freqs, power = self._welch(self._signal)
+        power = power.mean(axis=(0, 1))
+        return freqs, np.maximum(power, max(power.max() * 1e-20, 1e-200))
 
-    def _drawing(self, figure: go.Figure, height: int | None = None) -> Drawing:
-        drawing = json.loads(figure.to_json())
-        if height:
-            drawing["layout"]["height"] = height
+    def _welch(self, x: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """Without 0 Hz, which a log axis has no place for."""
+        freqs, power = welch(x, fs=self._sfreq, nperseg=welch_window(x.shape[-1], self._sfreq))
+        return freqs[1:], power[..., 1:]
+
+    def _drawing(self, traces: list[dict[str, Any]], layout: dict[str, Any]) -> Drawing:
         if label := self._analysis.part.opened.label:
-            drawing["layout"].setdefault("annotations", []).append(_stamp(label))
-        return drawing
+            layout.setdefault("annotations", []).append(_stamp(label))
+        return styled_json(traces, layout)
 
 
-def _log_ticks(freqs: FloatArray) -> dict[str, Any]:
+def _numbered(imfs: FloatArray) -> dict[str, FloatArray]:
+    """Name the IMFs, leaving out the zeros that only pad them."""
+    return {f"IMF {number}": imf for number, imf in enumerate(imfs, start=1) if imf.any()}
+
+
+def _axis(label: str) -> dict[str, Any]:
+    return {"title": {"text": label}}
+
+
+def _heatmap(label: str) -> dict[str, Any]:
+    return {"type": "heatmap", "name": "", "colorbar": _axis(label)}
+
+
+def _ticks(freqs: FloatArray) -> tuple[list[float], list[str]]:
     steps = (1, 2, 5) if freqs[-1] < 700 * freqs[0] else (1, 3)
-    ticks = [step * 10.0**power for power in range(-5, 7) for step in steps]
-    return {"type": "log", "tickvals": ticks, "ticktext": [f"{tick:g}" for tick in ticks]}
+    candidates = (step * 10.0**power for power in range(-5, 7) for step in steps)
+    ticks = [tick for tick in candidates if 0.99 * freqs[0] <= tick <= freqs[-1]]
+    return ticks, [f"{tick:g}" for tick in ticks]

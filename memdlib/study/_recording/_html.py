@@ -5,7 +5,6 @@ from importlib.metadata import version
 
 from markupsafe import Markup
 
-from memdlib.data._reading._errors import listed
 from memdlib.study._fragments import fragment
 from memdlib.study._page import figure_block, render_block, render_page
 from memdlib.study._recording._analysis import Analysis, counted
@@ -25,6 +24,7 @@ def report_html(analysis: Analysis, shown: Sequence[str]) -> str:
         title=analysis.title,
         summary=summary(analysis),
         cautions=analysis.cautions(),
+        ch_names=analysis.ch_names,
     )
     footer = render_block(
         "recording_footer.html",
@@ -51,7 +51,7 @@ def summary(analysis: Analysis) -> str:
 def _sections(analysis: Analysis, shown: Sequence[str]) -> list[Markup]:
     figures, label = Figures(analysis, shown), analysis.part.opened.label
     n_epochs, _, n_channels, n_times = analysis.imfs.shape
-    names = listed(shown)
+    names = " and ".join(filter(None, [", ".join(shown[:-1]), shown[-1]]))
     n_drawn = max(round(_EXCERPT_SECONDS * analysis.sfreq), _FEWEST_IN_EXCERPT)
     where = ", in the first epoch" if n_epochs > 1 else ""
     if n_times > 1.5 * n_drawn:
@@ -60,7 +60,7 @@ def _sections(analysis: Analysis, shown: Sequence[str]) -> list[Markup]:
         n_drawn = n_times
     pooled = f"for {names}"
     if len(shown) > 1 or n_epochs > 1:
-        pooled = f"averaged over {names}" + " and all epochs" * (n_epochs > 1)
+        pooled = f"averaged over {names}" + ", in all epochs" * (n_epochs > 1)
     heading = Markup("<h2>{}</h2>").format
     caption = (
         f"The signal at {names}{where}, and its IMFs from the fastest to the slowest. With the "

@@ -25,7 +25,7 @@ from memdlib.viz._live import Redrawer, is_watched, message, wrapping_row
 Call = tuple[str, dict[str, Any]]
 
 _FEWEST_SAMPLES = 4
-_EXPORTS = {"npz": None, "npz and FIF": "fif", "npz and MATLAB": "mat", "npz and CSV": "csv"}
+_EXPORTS = {"npz": "npz", "npz and FIF": "fif", "npz and MATLAB": "mat", "npz and CSV": "csv"}
 
 
 class Explorer:
@@ -241,7 +241,7 @@ class Explorer:
         self._redrawer.wait()
         status.value = message("status", "Writing…")
         try:
-            written = self.export(*filter(None, [self._format.value]))
+            written = self.export(self._format.value)
         except Exception as error:  # a callback's traceback would go to a log that nobody reads
             status.value = message("alert", f"Could not export: {error}")
             return
