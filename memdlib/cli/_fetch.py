@@ -57,7 +57,9 @@ def fetch(
         raise ValueError(f"--data must be a folder to download into; {searched[0]} is a file.")
 
     print(f"{entry.title}. Credit: {entry.credit}.")
-    _fetch_missing([file for subject in wanted for file in offered[subject]], searched)
+    # One file may hold several subjects.
+    files = list(dict.fromkeys(file for subject in wanted for file in offered[subject]))
+    _fetch_missing(files, searched)
     if searched[0] not in data_folders():
         print("To use them, give this folder to --data or set MEMDLIB_DATA to it.")
 
@@ -79,7 +81,10 @@ def _fetch_missing(files: Sequence["RemoteFile"], searched: Sequence[Path]) -> N
             if not remote.is_at(path):
                 print(f"  Kept {path}, which differs. If it is damaged, delete it.")
     n_there = len(files) - n_downloaded
-    print(f"Checksums are right: {n_downloaded} downloaded to {folder}, {n_there} already present.")
+    checked = "Checksums are right"
+    if any(remote.checksum is None for remote in files):
+        checked = "No checksum is published, but the loader reads every trial"
+    print(f"{checked}: {n_downloaded} downloaded to {folder}, {n_there} already present.")
 
 
 def _download_showing(remote: "RemoteFile", folder: Path, label: str) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from time import sleep
+from typing import Literal
 
 _CHUNK_BYTES = 2**16
 _TIMEOUT_SECONDS = 30
@@ -17,24 +18,39 @@ Progress = Callable[[int, int | None], None]
 
 @dataclass(frozen=True)
 class RemoteFile:
-    """A file's address, its SHA-256, and its path under the data folder, with forward slashes."""
+    """A file's address, its checksum, and its path under the data folder, with forward slashes.
+
+    Where no checksum is known, `read` must load the whole file, and raise ValueError if it cannot.
+    """
 
     url: str
-    sha256: str
+    checksum: str | None
     path: str
+    algorithm: Literal["SHA-256", "MD5"] = "SHA-256"
+    read: Callable[[Path], None] | None = None
 
     def is_at(self, path: Path) -> bool:
-        if not path.is_file():
-            return False
+        return path.is_file() and not self.fault(path)
+
+    def fault(self, path: Path) -> str:
+        """Return why the file at `path` is not this one, or "" if it is."""
+        if self.read is not None:
+            try:
+                self.read(path)
+            except ValueError as error:
+                return str(error)
+            return ""
+        digest = hashlib.new(self.algorithm.replace("-", "").lower(), usedforsecurity=False)
         with path.open("rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest() == self.sha256
+            found = hashlib.file_digest(file, lambda: digest).hexdigest()
+        return "" if found == self.checksum else f"Its {self.algorithm} is not {self.checksum}."
 
 
 def download(remote: RemoteFile, folder: Path, progress: Progress) -> Path:
     """Fetch `remote` into `folder`, telling `progress` the bytes so far and in all.
 
     The bytes gather in a .part file, which a later call continues. It gets its real name, by which
-    the loaders find it, only once its checksum is right.
+    the loaders find it, only once it has passed its check.
     """
     from filelock import FileLock
 
@@ -47,12 +63,12 @@ def download(remote: RemoteFile, folder: Path, progress: Progress) -> Path:
         for _ in range(2):  # The bytes kept from an earlier try may be the bad ones.
             if not remote.is_at(part):
                 _complete(remote.url, part, progress)
-            if remote.is_at(part):
+            if not (fault := remote.fault(part)):
                 return part.replace(target)
             part.unlink(missing_ok=True)
     raise OSError(
-        f"{remote.url} twice gave a file whose SHA-256 is not {remote.sha256}, so it was not kept. "
-        "The server may have changed the file, or a proxy may be answering in its place."
+        f"{remote.url} twice gave a wrong file, which was not kept. The server may have changed "
+        f"the file, or a proxy may be answering in its place. {fault}"
     )
 
 

@@ -12,6 +12,7 @@ import numpy as np
 from memdlib._checks import FloatArray, check_integer
 from memdlib.data._channels import match_channels
 from memdlib.data._dataset import Dataset, not_found, source_of, unreadable
+from memdlib.data._download import RemoteFile
 from memdlib.data._lookup import find_files
 from memdlib.data._trials import Trials
 
@@ -20,6 +21,8 @@ TASKS = ("baseline", "multiplication", "letter-composing", "rotation", "counting
 _ROWS = (*EEG_CHANNELS, "EOG")
 _N_SUBJECTS, _N_TIMES, _SFREQ = 7, 2500, 250.0
 _FILES = ("eegdata.mat", "alleegdata.ascii.gz", "alleegdata.ascii")  # in order of preference
+_ADDRESS = "https://www.cs.colostate.edu/eeg/data/"
+_N_TRIALS = 325
 _HEADER = re.compile(r"subject\s*(\d+)\s*,\s*([^,]+?)\s*,\s*trial\s*(\d+)", re.IGNORECASE)
 
 Key = tuple[int, str, int]  # subject, task, trial
@@ -49,11 +52,26 @@ def _find_subjects() -> list[int]:
     return list(range(1, _N_SUBJECTS + 1)) if _find_file() else []
 
 
+def _list_downloads() -> dict[int | str, list[RemoteFile]]:
+    name = _FILES[1]
+    everyone = RemoteFile(_ADDRESS + name, None, f"keirn-aunon/{name}", read=_read_everyone)
+    return {subject: [everyone] for subject in range(1, _N_SUBJECTS + 1)}
+
+
+def _read_everyone(path: Path) -> None:
+    """Stands in for a checksum, of which none is published."""
+    n_trials = sum(len(_read(path, subject)) for subject in range(1, _N_SUBJECTS + 1))
+    if n_trials != _N_TRIALS:
+        raise unreadable(KEIRN_AUNON, path, f"it has {n_trials} trials, not {_N_TRIALS}")
+
+
 KEIRN_AUNON = Dataset(
     title="Keirn and Aunon's mental tasks",
     credit="Keirn and Aunon 1990",
-    how_to_get="Download eegdata.mat or alleegdata.ascii.gz from https://www.cs.colostate.edu/eeg/.",
+    how_to_get="Run 'memdlib fetch keirn-aunon'. Or download eegdata.mat or alleegdata.ascii.gz "
+    "from https://www.cs.colostate.edu/eeg/.",
     find_subjects=_find_subjects,
+    list_downloads=_list_downloads,
 )
 
 

@@ -10,9 +10,13 @@ from numpy.typing import NDArray
 from memdlib._checks import check_integer
 from memdlib.data._channels import match_channels
 from memdlib.data._dataset import Dataset, not_found, source_of, unreadable
+from memdlib.data._download import RemoteFile
 from memdlib.data._lookup import find_files
+from memdlib.data._ssvep_led_checksums import MD5
 from memdlib.data._trials import Trials, cut_trials, window_samples
 
+_ADDRESS = "https://zenodo.org/record/2392979/files/"
+_FOLDER = "MNE-ssvepexo-data/record/2392979/files"
 _N_SUBJECTS = 12
 _SFREQ = 256.0
 _CLASSES = {1: "rest", 2: "13 Hz", 3: "21 Hz", 4: "17 Hz"}
@@ -36,12 +40,24 @@ def _find_subjects() -> list[int]:
     return list(_find_runs())
 
 
+def _list_downloads() -> dict[int | str, list[RemoteFile]]:
+    return {
+        subject: [
+            RemoteFile(_ADDRESS + name, md5, f"{_FOLDER}/{name}", algorithm="MD5")
+            for name, md5 in MD5.items()
+            if name.startswith(f"subject{subject:02}")
+        ]
+        for subject in range(1, _N_SUBJECTS + 1)
+    }
+
+
 SSVEP_LED = Dataset(
     title="SSVEP to LEDs at 13, 17 and 21 Hz",
     credit="Kalunga, Chevallier and Barthelemy 2016. CC0",
-    how_to_get="Download the runs (subject03_run1_raw.fif and so on) from "
-    "https://zenodo.org/record/2392979.",
+    how_to_get="Run 'memdlib fetch ssvep-led'. Or download the runs (subject03_run1_raw.fif and "
+    "so on) from https://zenodo.org/record/2392979.",
     find_subjects=_find_subjects,
+    list_downloads=_list_downloads,
 )
 
 

@@ -1,5 +1,6 @@
 """`memdlib fetch` against a server on loopback. Every address of every data set points at it."""
 
+import gzip
 import hashlib
 import os
 import re
@@ -11,7 +12,7 @@ from urllib.parse import urlsplit
 import pytest
 
 from memdlib.cli import main
-from memdlib.data import DATASETS, _bci_iv_2a, _download, _physionet_mi
+from memdlib.data import DATASETS, _bci_iv_2a, _download, _keirn_aunon, _physionet_mi, _ssvep_led
 
 SIZE = 300_000
 NAMES = ["A01T.mat", "A01E.mat", "S002R04.edf", "S002R08.edf", "S002R12.edf"]
@@ -48,7 +49,8 @@ def server(monkeypatch, tmp_path):
     server.content, server.asked, server.faults = dict(CONTENT), [], []
     host = f"127.0.0.1:{server.server_port}"
     monkeypatch.setattr(import_module("mne.datasets.eegbci.eegbci"), "EEGMI_URL", f"http://{host}/")
-    monkeypatch.setattr(_bci_iv_2a, "_ADDRESS", f"http://{host}/")
+    for module in (_bci_iv_2a, _keirn_aunon, _ssvep_led):
+        monkeypatch.setattr(module, "_ADDRESS", f"http://{host}/")
     for name in [name for name in os.environ if name.lower().endswith("_proxy")]:
         monkeypatch.delenv(name)
     monkeypatch.setenv("no_proxy", "*")
@@ -135,6 +137,53 @@ def test_a_wrong_checksum_is_refused(server, tmp_path, capsys):
     assert main(SUBJECT_1) == 2
     assert "SHA-256" in capsys.readouterr().err
     assert saved(tmp_path, "*.mat*") == {}
+
+
+def test_led_runs_are_checked_by_md5_and_found(server, tmp_path, monkeypatch, capsys):
+    assert len(set(_ssvep_led.MD5.values())) == len(_ssvep_led.MD5)  # No run serves two people.
+    server.content = {f"subject07_run{run}_raw.fif": bytes([run]) * 99 for run in (1, 2, 3)}
+    assert main(["fetch", "ssvep-led", "--subjects", "7"]) == 2
+    assert "MD5" in capsys.readouterr().err
+    sums = {name: hashlib.md5(body).hexdigest() for name, body in server.content.items()}
+    monkeypatch.setattr(_ssvep_led, "MD5", _ssvep_led.MD5 | sums)
+    assert main(["fetch", "ssvep-led", "--subjects", "7"]) == 0
+    assert saved(tmp_path, "*.fif*") == server.content
+    assert DATASETS["ssvep-led"].find_subjects() == [7]
+
+
+def mental_tasks(n_subjects):
+    rows = "\n".join([" ".join(["1.5"] * 2500)] * 7)
+    trials = [f"subject {n + 1}, baseline, trial 1\n{rows}\n" for n in range(n_subjects)]
+    return gzip.compress("\n".join(["A readme", *trials]).encode("ascii"))
+
+
+def test_a_file_without_a_checksum_is_read_and_fetched_once(server, monkeypatch, capsys):
+    monkeypatch.setattr(_keirn_aunon, "_N_TRIALS", 7)
+    server.content["alleegdata.ascii.gz"] = mental_tasks(7)
+    assert main(["fetch", "keirn-aunon"]) == 0
+    assert re.search("No checksum.* 1 downloaded.* 0 already", capsys.readouterr().out)
+    assert _keirn_aunon.load_keirn_aunon(7).data.shape == (1, 6, 2500)
+    assert main(["fetch", "keirn-aunon", "--subjects", "3"]) == 0
+    assert len(server.asked) == 1
+
+
+@pytest.mark.parametrize(
+    ("body", "cause"),
+    [
+        (b"<html>Please log in</html>", "0 trials, not 7"),
+        (mental_tasks(6), "6 trials, not 7"),
+        (mental_tasks(7)[:-4], "is damaged"),
+    ],
+    ids=["a web page", "a subject short", "cut off"],
+)
+def test_a_file_that_the_loader_cannot_read_is_refused(
+    server, tmp_path, monkeypatch, capsys, body, cause
+):
+    monkeypatch.setattr(_keirn_aunon, "_N_TRIALS", 7)
+    server.content["alleegdata.ascii.gz"] = body
+    assert main(["fetch", "keirn-aunon"]) == 2
+    assert cause in capsys.readouterr().err
+    assert saved(tmp_path, "alleegdata*") == {}
 
 
 def test_a_missing_file_is_not_asked_for_again(server, capsys):
