@@ -1,7 +1,11 @@
-"""IMF features of 675 segments, and the selector and network against scikit-learn's nearest."""
+"""IMF features of 675 segments, the selector and network against peers, and their notebooks."""
 
+import subprocess
+import sys
 import warnings
 from functools import partial
+from tempfile import TemporaryDirectory
+from time import perf_counter
 
 import numpy as np
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
@@ -47,3 +51,16 @@ def run() -> None:
         peer, _ = best_time(partial(make_pipeline(StandardScaler(), adam).fit, kept, labels))
         name = f"Network {sizes}, against Adam run to convergence"
         row(name, duration(ours), duration(peer), f"{peer / ours:.1f}x")
+
+    print()
+    with TemporaryDirectory() as folder:
+        time_notebooks(folder)
+
+
+def time_notebooks(folder: str) -> None:
+    header("Quick notebook, on the recordings found or else simulated", "One job")
+    for name in ("diez_pairwise_tasks", "diez_five_tasks", "diez_feature_ablation"):
+        command = [sys.executable, "-m", "memdlib", "study", name, "--jobs", "1", "--out", folder]
+        start = perf_counter()
+        subprocess.run(command, check=True, capture_output=True)
+        row(name, duration(perf_counter() - start))

@@ -2,17 +2,17 @@
 
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 from itertools import combinations, pairwise, product
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from joblib import Parallel, delayed
 from numpy.typing import ArrayLike, NDArray
 
 from memdlib import data
 from memdlib._checks import FloatArray, check_integer
-from memdlib.decomposition import SiftWarning
 from memdlib.study._report import Report
+from memdlib.study._sources import label_kinds, name_source
 from memdlib.study._task_results import BASELINE, LEAK_FREE, PROTOCOLS, TaskResults
 
 if TYPE_CHECKING:  # scikit-learn is slow to import, and the command line loads this module
@@ -22,6 +22,8 @@ if TYPE_CHECKING:  # scikit-learn is slow to import, and the command line loads 
 
 _BAND_EDGES = (6.0, 8.0, 13.0, 20.0, 30.0, 40.0)  # Hz; the outer two are the paper's filter
 _MARGIN = 0.5  # seconds
+
+_Inputs = tuple[FloatArray, FloatArray, NDArray, int, int]  # features, power, labels, repeats, seed
 
 
 class MentalTasks:
@@ -35,6 +37,9 @@ class MentalTasks:
         Those named; if None, the first `n_subjects` that are found.
     n_simulated_trials
         For each task, if it comes to simulating.
+    filter_order
+        As `order` in `butterworth_band`. The paper's "order 10" is 5 if it counts the poles, and
+        10 if it is the number given to MATLAB's `butter`.
 
     Attributes
     ----------
@@ -52,6 +57,7 @@ class MentalTasks:
         subjects: Sequence[int] | None = None,
         n_subjects: int = 7,
         n_simulated_trials: int = 10,
+        filter_order: int = 5,
         seed: int = 0,
     ) -> None:
         from memdlib.classify import cut_segments
@@ -60,6 +66,7 @@ class MentalTasks:
         self._report, self._seed = report, check_integer("seed", seed, low=0)
         n_subjects = check_integer("n_subjects", n_subjects, low=1)
         n_trials = 5 * check_integer("n_simulated_trials", n_simulated_trials, low=2)
+        order = check_integer("filter_order", filter_order, low=1)
         choice = data.choose_source(
             source, datasets=["keirn-aunon"], stand_ins=["ssvep-led"], subjects=subjects
         )
@@ -70,17 +77,20 @@ class MentalTasks:
         first = next(iter(self.recordings.values()))
         self.sfreq, self.ch_names = first.sfreq, first.ch_names
         self.classes = np.unique(first.labels).tolist()
-        report.data(choice.source_of(self.recordings.values()))
+        origin = choice.source_of(self.recordings.values())
+        report.data(origin)
+        self._label = label_kinds([name_source(origin)])
 
         self.segments: dict[str, FloatArray] = {}
         band = _BAND_EDGES[0], _BAND_EDGES[-1]
         for name, trials in self.recordings.items():
-            filtered = butterworth_band(trials.data, sfreq=self.sfreq, band=band, order=5)
+            filtered = butterworth_band(trials.data, sfreq=self.sfreq, band=band, order=order)
             self.segments[name] = cut_segments(filtered, sfreq=self.sfreq, margin=_MARGIN)
         sizes = ", ".join(f"{name} ({len(x)} trials)" for name, x in self.segments.items())
         report.say(
-            f"Subjects: {sizes}. Classes: {', '.join(self.classes)}. Each trial gives "
-            f"{self.segments[name].shape[1]} segments of 1 s from {len(self.ch_names)} channels."
+            f"{self._label}. Subjects: {sizes}. Classes: {', '.join(self.classes)}. Each trial "
+            f"gives {self.segments[name].shape[1]} segments of 1 s from {len(self.ch_names)} "
+            "channels."
         )
         if absent := sorted(set(map(str, subjects or ())) - set(map(str, numbers))):
             report.say(f"No recordings were found for subjects {', '.join(absent)}.")
@@ -103,15 +113,14 @@ class MentalTasks:
     def describe(self, extractor: "IMFFeatures") -> dict[str, FloatArray]:
         """Return each subject's features, (n_trials, n_segments, n_features)."""
         features = {}
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", SiftWarning)
-            for name, x in self.segments.items():
-                rows = extractor.fit_transform(x.reshape(-1, *x.shape[2:]))
-                features[name] = rows.reshape(*x.shape[:2], -1)
-        capped = "Some IMFs reached the sift cap, and were kept as they were."
-        notes = (capped if w.category is SiftWarning else str(w.message) for w in caught)
-        for note in dict.fromkeys(notes):
-            self._report.say(note)
+        for name, x in self._report.progress(self.segments.items(), "Features"):
+            rows = extractor.fit_transform(x.reshape(-1, *x.shape[2:]))
+            features[name] = rows.reshape(*x.shape[:2], -1)
+        if extractor.method != "emd":
+            self._report.say(
+                f"These features come from {extractor.method.upper()} where the paper uses EMD, "
+                "so the verdicts below are on that variant."
+            )
         return features
 
     def compare(
@@ -134,29 +143,30 @@ class MentalTasks:
         if subsets is not None and len(classifiers) != 1:
             raise ValueError(f"subsets goes with one classifier; got {len(classifiers)}.")
         n_shuffles = check_integer("n_shuffles", n_shuffles, low=1)
-        sets = list(combinations(self.classes, 2)) if in_pairs else [tuple(self.classes)]
+        sets = list(combinations(self.classes, 2 if in_pairs else len(self.classes)))
         cases = list(product(self.recordings, sets, range(n_shuffles + 1)))
         power = {name: log_band_power(x, self.sfreq) for name, x in self.segments.items()}
-        decoders = list(classifiers.values()), None if subsets is None else list(subsets.values())
 
-        def job(subject: str, classes: tuple[str, ...], shuffle: int) -> Any:
+        def inputs(subject: str, classes: tuple[str, ...], shuffle: int) -> _Inputs:
             recording = self.recordings[subject]
-            rng = np.random.default_rng([self._seed, int(recording.subject), shuffle])
+            # Where the tasks were recorded in rotation, one stream would shuffle all pairs alike.
+            stream = [self._seed, int(recording.subject), shuffle, sets.index(classes)]
+            rng = np.random.default_rng(stream)
             used = np.isin(recording.labels, classes)
             labels = rng.permutation(recording.labels[used]) if shuffle else recording.labels[used]
-            folds = n_folds, 1 if shuffle else n_repeats, int(rng.integers(2**32))
-            inputs = features[subject][used], power[subject][used], labels
-            return delayed(_score)(*inputs, *decoders, *folds)
+            repeats, seed = 1 if shuffle else n_repeats, int(rng.integers(2**32))
+            return features[subject][used], power[subject][used], labels, repeats, seed
 
-        jobs = Parallel(return_as="generator")(job(*case) for case in cases)
-        finished = self._report.progress(jobs, "Cross-validations", total=len(cases))
+        columns = None if subsets is None else list(subsets.values())
+        score = partial(_score, list(classifiers.values()), columns, n_folds)
+        finished = self._report.map(score, (inputs(*case) for case in cases), "Cross-validations")
         rows = []
         for (subject, classes, shuffle), outcome in zip(cases, finished, strict=True):
             case = {"subject": subject, "classes": " / ".join(classes), "shuffle": shuffle}
             for protocol, (ours, baseline) in zip(PROTOCOLS, outcome, strict=True):
                 both = *_rows(ours, list(subsets or classifiers)), *_rows(baseline, [BASELINE])
                 rows += [case | {"protocol": protocol} | row for row in both]
-        results = TaskResults(self._report, rows, chance=100 / len(sets[0]))
+        results = TaskResults(self._report, rows, chance=100 / len(sets[0]), label=self._label)
         folds = (
             f"{' or '.join(map(str, sorted(set(results.rows(protocol)['n_folds']))))} {protocol}"
             for protocol in PROTOCOLS
@@ -178,17 +188,14 @@ def log_band_power(segments: FloatArray, sfreq: float) -> FloatArray:
 
 
 def _score(
-    features: FloatArray,
-    power: FloatArray,
-    labels: NDArray,
     classifiers: list["BaseEstimator | str"],
     subsets: list[ArrayLike] | None,
     n_folds: int,
-    n_repeats: int,
-    seed: int,
+    inputs: _Inputs,
 ) -> list[tuple["SegmentScores", "SegmentScores"]]:
     from memdlib.classify import score_segments
 
+    features, power, labels, n_repeats, seed = inputs
     outcomes = []
     for protocol in PROTOCOLS:
         rules: dict[str, Any] = {"n_folds": n_folds, "n_repeats": n_repeats, "seed": seed}

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from math import inf
 from typing import TYPE_CHECKING, Any
 
 from memdlib._checks import check_option
@@ -14,6 +15,8 @@ if TYPE_CHECKING:
 PROTOCOLS = AS_PUBLISHED, LEAK_FREE = "as published", "leak-free"
 BASELINE = "Band power"
 _MIN_SUBJECTS = 4  # With fewer, a claim shows its interval but gets no verdict.
+_NEEDS = f"It takes {_MIN_SUBJECTS} subjects."
+_CEILINGS = {"%": 100.0, "features": inf}  # Values in these units cannot fall below 0 either.
 _TOLERANCE = 4.0  # points of accuracy
 
 
@@ -21,15 +24,18 @@ class TaskResults:
     """`frame` has a row for each subject, set of classes, protocol, decoder and shuffle.
 
     Shuffle 0 is the true labels. The other columns are `accuracy` in percent, `confusion`,
-    `selected`, `n_selected` and `n_folds`, as in `SegmentScores`.
+    `selected`, `n_selected` and `n_folds`, as in `SegmentScores`. `label` names the kind of data.
     """
 
     protocols = PROTOCOLS
 
-    def __init__(self, report: Report, rows: list[dict[str, Any]], *, chance: float) -> None:
+    def __init__(
+        self, report: Report, rows: list[dict[str, Any]], *, chance: float, label: str
+    ) -> None:
         import pandas as pd
 
         self._report, self.frame, self.chance = report, pd.DataFrame(rows), chance
+        self.label = label
 
     def rows(self, protocol: str, *, shuffled: bool = False) -> "pd.DataFrame":
         """The rows of one protocol, with the true labels or with the shuffled ones."""
@@ -73,9 +79,9 @@ class TaskResults:
         self._report.table(table.round(1), "controls", caption)
         leaky, leaky_null, honest, honest_null = table.iloc[0]
         self._report.say(
-            f"{names[0]}: {leaky:.1f}% as published and {honest:.1f}% leak-free. With shuffled "
-            f"labels, where chance is {self.chance:.0f}%, that becomes {leaky_null:.1f}% as "
-            f"published and {honest_null:.1f}% leak-free."
+            f"{self.label}. {names[0]}: {leaky:.1f}% as published and {honest:.1f}% leak-free. "
+            f"With shuffled labels, where chance is {self.chance:.0f}%, that becomes "
+            f"{leaky_null:.1f}% as published and {honest_null:.1f}% leak-free."
         )
 
     def claim_level(
@@ -101,28 +107,33 @@ class TaskResults:
             + (" on these subjects" if is_paired and len(ours) < len(paper) else ""),
             ours=estimate,
             rule=f"Reproduced if the 95% interval, paired by subject, lies within {size} of the "
-            "published mean, and not reproduced if all of it lies further away.",
+            f"published mean, and not reproduced if all of it lies further away. {_NEEDS}",
             holds=estimate.within(target, tolerance) if len(ours) >= _MIN_SUBJECTS else None,
         )
 
     def claim_above(
         self,
         statement: str,
-        ours: "pd.Series",
+        ours: "pd.Series | pd.DataFrame",
         *,
         published: str,
         measure: str,
         limit: float = 0.0,
         unit: str = "points",
     ) -> None:
-        """Claim that the mean of `ours`, one `measure` a subject, is above `limit`."""
-        estimate = _mean(ours, unit)
+        """Claim that the mean of `ours`, one `measure` a subject, is above `limit`.
+
+        With a table of subjects by comparisons, the claim is about every column.
+        """
+        import pandas as pd
+
+        estimate = Estimate.smallest(_mean(each, unit) for _, each in pd.DataFrame(ours).items())
         self._report.claim(
             statement,
             published=published,
             ours=estimate,
             rule=f"Reproduced if the 95% interval over subjects of {measure} lies above {limit:g}, "
-            "and not reproduced if none of it does.",
+            f"and not reproduced if none of it does. {_NEEDS}",
             holds=estimate.above(limit) if len(ours) >= _MIN_SUBJECTS else None,
         )
 
@@ -142,6 +153,6 @@ class TaskResults:
 
 def _mean(values: "pd.Series", unit: str) -> Estimate:
     estimate = Estimate.of_mean(values, unit=unit)
-    if unit != "%" or len(values) == 1:
+    if unit not in _CEILINGS or len(values) == 1:
         return estimate
-    return replace(estimate, low=max(estimate.low, 0), high=min(estimate.high, 100))
+    return replace(estimate, low=max(estimate.low, 0), high=min(estimate.high, _CEILINGS[unit]))

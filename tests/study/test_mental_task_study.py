@@ -15,8 +15,11 @@ class Listener:
         self.sources, self.sentences, self.claims = [], [], []
         self.data, self.say = self.sources.append, self.sentences.append
 
-    def progress(self, jobs, label, total):
+    def progress(self, jobs, label):
         return jobs
+
+    def map(self, function, items, label):
+        return [function(item) for item in items]
 
     def claim(self, statement, **details):
         self.claims.append(details)
@@ -27,6 +30,7 @@ def test_band_power_is_in_the_band_of_the_tone():
     assert log_band_power(tones, 250).reshape(5, 5).argmax(axis=1).tolist() == [0, 1, 2, 3, 4]
 
 
+@pytest.mark.filterwarnings("ignore::memdlib.SiftWarning")  # A real Report says it in words.
 @pytest.mark.parametrize("source", ["simulated", "real"])
 def test_shuffled_labels_show_the_leak_and_otherwise_chance(source, shared_file, monkeypatch):
     if source == "real":
@@ -67,6 +71,15 @@ def test_the_papers_files_are_preferred_and_a_dropped_trial_is_said(tmp_path, mo
 def test_a_level_is_judged_against_the_same_subjects(gaps, holds):
     report, paper = Listener(), {"1": 50, "2": 90, "3": 60, "4": 80, "5": 20}
     ours = pd.Series(paper)[: len(gaps)] + gaps
-    TaskResults(report, [], chance=50).claim_level("A level.", ours, paper)
+    TaskResults(report, [], chance=50, label="").claim_level("A level.", ours, paper)
     assert report.claims[0]["holds"] is holds
     assert report.claims[0]["ours"].value == pytest.approx(ours.mean())
+
+
+@pytest.mark.parametrize(("other", "holds"), [([8, 9, 8, 9], True), ([-20, 40, -10, 30], None)])
+def test_a_lead_over_several_must_hold_over_each(other, holds):
+    report, leads = Listener(), pd.DataFrame({"nearest": [2, 3, 2, 3], "other": other})
+    results = TaskResults(report, [], chance=50, label="")
+    results.claim_above("A lead.", leads, published="Yes", measure="the lead")
+    assert report.claims[0]["holds"] is holds
+    assert report.claims[0]["ours"].value == 2.5
