@@ -146,5 +146,5 @@ def decompose(
         "stop": stop,
         "max_sifts": max_sifts,
     }
-    extra = [kind for kind in dict.fromkeys(formats or ()) if kind != "npz"]
+    extra: list[str] = [kind for kind in dict.fromkeys(formats or ()) if kind != "npz"]
     Job(file, reading, method, sifting, jobs, out, extra, show, overwrite, quiet).run()

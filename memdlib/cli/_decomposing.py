@@ -8,7 +8,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from inspect import signature
-from itertools import compress
 from pathlib import Path
 from typing import Any
 
@@ -88,7 +87,7 @@ class Job:
         self._say(f"{analysis.title}. {summary(analysis)}")
         for caution in analysis.cautions():
             print(f"Note: {caution}", file=sys.stderr)
-        moving = list(compress(analysis.ch_names, analysis.imfs.any(axis=(0, 1, 3))))
+        moving = [name for i, name in enumerate(analysis.ch_names) if analysis.imfs[:, :, i].any()]
         for path in destination.write(analysis, shown or channels_to_show(moving or picks)):
             self._say(f"Wrote {path}")
 

@@ -1,4 +1,4 @@
-// The browser's half of Board. `Plotly` is defined by the code put before this file.
+// The browser's half of Board. _plotly.js is put before this file.
 const PARTS = {
   imfs: "IMFs",
   spectra: "Spectra",
@@ -13,7 +13,8 @@ function add(parent, tag, className = "", textContent = "") {
   return parent.appendChild(Object.assign(document.createElement(tag), { className, textContent }));
 }
 
-function render({ model, el }) {
+async function render({ model, el }) {
+  const Plotly = await loadPlotly(model);
   const board = add(el, "div", "memdlib-board");
   const nav = add(board, "nav");
   const grid = add(board, "div", "grid");

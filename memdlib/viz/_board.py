@@ -3,19 +3,18 @@
 It is one widget because each would bring its own copy of plotly.js, and could not share a zoom.
 """
 
-import anywidget
 import traitlets
 
-from memdlib.viz._view import asset, with_plotly
+from memdlib.viz._view import PlotlyWidget, asset
 
 
-class Board(anywidget.AnyWidget):
+class Board(PlotlyWidget):
     """Each of `columns` is JSON with the keys that _board.js reads.
 
     The zoom is kept until `revision` changes.
     """
 
-    _esm = with_plotly("_board.js")
+    _esm = asset("_plotly.js") + asset("_board.js")
     _css = asset("_board.css")
     columns = traitlets.List(traitlets.Unicode()).tag(sync=True)
     revision = traitlets.Unicode("first").tag(sync=True)

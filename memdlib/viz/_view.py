@@ -15,16 +15,15 @@ def asset(name: str) -> str:
     return files("memdlib.viz").joinpath(name).read_text(encoding="utf-8")
 
 
-def with_plotly(script: str) -> str:
-    """plotly.js comes from the installed package, so that a panel needs no network."""
-    return (
-        "const Plotly = (function (module) {\n"
-        + get_plotlyjs()
-        + "\nreturn module.exports; })({ exports: {} });\n"
-        + asset(script)
-    )
+class PlotlyWidget(anywidget.AnyWidget):
+    """Brings plotly.js from the installed package, so that a panel needs no network.
+
+    It travels as data: anywidget gives up on a widget whose own code takes 2 s to load.
+    """
+
+    plotly_source = traitlets.Unicode(get_plotlyjs()).tag(sync=True)
 
 
-class FigureView(anywidget.AnyWidget):
-    _esm = with_plotly("_view.js")
+class FigureView(PlotlyWidget):
+    _esm = asset("_plotly.js") + asset("_view.js")
     figure = traitlets.Unicode().tag(sync=True)  # as JSON

@@ -90,7 +90,7 @@ def test_the_report_works_offline_on_a_phone_and_names_stay_text(decompose, open
     assert "from 0.5 to 2 s" in page.inner_text("header")
     stack, _, _, by_channel = page.locator("figure").all()
     assert stack.locator(".legendtext").all_text_contents() == HOSTILE
-    assert by_channel.locator(".xaxislayer-above .xtick").all_text_contents() == HOSTILE
+    assert by_channel.locator(".xtick text").all_text_contents() == HOSTILE
     assert page.locator(".hm image").count() == 2
     assert page.evaluate("window.ran") is None
     assert page.evaluate("document.documentElement.scrollWidth") <= 390

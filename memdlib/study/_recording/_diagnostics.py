@@ -29,7 +29,7 @@ def diagnostics_table(analysis: Analysis) -> Record | None:
     n_epochs, n_imfs, n_channels, n_times = imfs.shape
     if not imfs.any():
         return None
-    present = imfs.any(axis=-1)  # a series with fewer IMFs is padded with zeros
+    present = np.asarray(imfs.any(axis=-1))  # a series with fewer IMFs is padded with zeros
     frequencies = spectral.mean_frequency(imfs, sfreq=analysis.sfreq)
     typical = [_median(frequencies[:, imf][present[:, imf]]) for imf in range(n_imfs)]
     lowest = _FEWEST_CYCLES * analysis.sfreq / n_times

@@ -18,7 +18,8 @@ def write_fif(analysis: Analysis, base: Path) -> None:
     d = analysis.decomposition
     ending = "-epo.fif" if analysis.part.opened.is_epochs else "_raw.fif"
     parts = {f"imf{index + 1:02}": [index] for index in range(analysis.imfs.shape[1])}
-    for name, indices in (parts | {"residue": []}).items():
+    parts["residue"] = []
+    for name, indices in parts.items():
         signal = d.to_mne(indices, residue=not indices)
         signal.info["description"] = f"{name} from memdlib: {json.dumps(d.settings)}"
         signal.save(f"{base}_{name}{ending}", fmt="double", verbose="error")

@@ -36,7 +36,7 @@ def make_view(analysis: Analysis, shown: tuple[str, ...]) -> View:
         "title": analysis.title,
         "summary": summary(analysis),
         "cautions": analysis.cautions(),
-        "imfs": _with_fixed_margins(figures.stack()),
+        "imfs": _with_fixed_margins(figures.stack(), shown),
         "spectra": figures.spectra(_FIGURE_HEIGHT) if figures.has_spectra else None,
         "hilbert": figures.hilbert_huang(_FIGURE_HEIGHT - 40) if figures.has_spectra else None,
         "diagnostics": fragment("table", table) + meaning if table else "There is no IMF.",
@@ -45,12 +45,16 @@ def make_view(analysis: Analysis, shown: tuple[str, ...]) -> View:
     return View(analysis, shown, content)
 
 
-def _with_fixed_margins(stack: Drawing) -> Drawing:
+def _with_fixed_margins(stack: Drawing, shown: Sequence[str]) -> Drawing:
     """Fitting the margin to a dozen axes makes plotly.js draw everything twice."""
     layout = stack["layout"]
     for axis in ("xaxis", "yaxis"):
         layout["template"]["layout"][axis]["automargin"] = False
-    layout["margin"] = {"l": 60, "b": 52}
+    # Room for the legend, in pixels, as it wraps in the narrowest column.
+    per_line = max(1, 340 // (50 + 7 * max(map(len, shown))))
+    legend = 19 * -(-len(shown) // per_line)
+    layout["margin"] = {"l": 60, "b": 52, "t": 20 + legend}
+    layout["height"] += legend - 19
     for line in stack["data"]:
         line["line"]["simplify"] = False  # searching for points to skip costs more than it saves
     return stack
