@@ -2,3 +2,4 @@
 subjects: null
 n_splits: 50
 n_realisations: 3
+n_directions: 64

@@ -26,7 +26,8 @@ def make_motor_imagery_pipeline(sfreq: float) -> Pipeline:
     """Return an unfitted decoder of motor imagery, made for a few dozen training trials.
 
     It takes unfiltered trials (n_trials, n_channels, n_times) that start at the cue and last at
-    least 1 s, in any one unit, with two or more classes. It sees nothing below 4 Hz.
+    least 1 s, in any one unit, with two or more classes. It sees nothing below 4 Hz. It uses
+    no MEMD, which did not make it more accurate in the experiment beyond_motor_imagery.
 
     Parameters
     ----------
