@@ -52,7 +52,7 @@ def test_davies_on_the_original_layout_of_set_iii(data_folder, run_study):
     assert grid["training"].min() > 90
     assert grid["test"].max() < 10
     assert [v for claim, v in verdicts.items() if "88.57" in claim] == ["not reproduced"] * 2
-    assert table("lda")["shuffled (%)"].tolist() == pytest.approx([50] * 4, abs=4)
+    assert table("lda")["Shuffled"].tolist() == pytest.approx([50] * 4, abs=4)
 
 
 def test_gaur_on_both_forms_of_set_2a(data_folder, run_study):
@@ -76,7 +76,7 @@ def test_gaur_on_both_forms_of_set_2a(data_folder, run_study):
     assert "not tested" not in {v for claim, v in verdicts.items() if "11 points" in claim}
     baselines = table("baselines", 2)
     assert baselines.loc[("As recorded", "NA-MEMD"), "m = 4"] > 60
-    assert baselines["shuffled"].tolist() == pytest.approx([50] * 8, abs=6)
+    assert baselines["Shuffled"].tolist() == pytest.approx([50] * 8, abs=6)
     scores = table("table_i_left_out").iloc[:9]
     with_memd, unfiltered = scores.iloc[:, 1], scores.iloc[:, 5]
     assert with_memd.iloc[8] < 50 < with_memd.iloc[:8].mean()
