@@ -1,5 +1,6 @@
 """Kalunga, Chevallier and Barthelemy's SSVEP recordings: rest, or an LED at 13, 17 or 21 Hz."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -20,11 +21,13 @@ _FOLDER = "MNE-ssvepexo-data/record/2392979/files"
 _N_SUBJECTS = 12
 _SFREQ = 256.0
 _CLASSES = {1: "rest", 2: "13 Hz", 3: "21 Hz", 4: "17 Hz"}
+_MISFILED = re.compile("subject(06_run3|09_run[34]|11_run[345])")  # copies of the next subject's
 
 
 def _find_runs() -> dict[int, list[tuple[Path, ...]]]:
     """Each subject's runs: a recording that holds its events, or a recording and an event file."""
     found = find_files(r"subject\d\d((_run\d)?_raw|-eve)\.fif")
+    found = {name: path for name, path in found.items() if not _MISFILED.match(name)}
     runs: dict[int, list[tuple[Path, ...]]] = {}
     for subject in range(1, _N_SUBJECTS + 1):
         stem = f"subject{subject:02}"
@@ -66,7 +69,7 @@ def load_ssvep_led(
 ) -> Trials:
     """Load one subject's trials at 256 Hz, labelled "rest", "13 Hz", "17 Hz" or "21 Hz".
 
-    Every run that is found is read. The data keep the files' own scale, which is not volts.
+    All the subject's runs are joined. The data keep the files' own scale, which is not volts.
 
     Parameters
     ----------

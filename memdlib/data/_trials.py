@@ -26,7 +26,7 @@ class Trials:
     subject
         The data set's name for the person.
     n_dropped
-        How many trials were left out because their window ran past an end of the recording.
+        How many trials were left out because they ran past an end of the recording, or had gaps.
     """
 
     data: FloatArray = field(repr=False)

@@ -72,10 +72,10 @@ def test_led_runs_with_a_trigger_channel_are_joined(data_folder):
     x = np.vstack([random(2, 4000), np.zeros(4000)])
     x[2, [100, 1500, 3900]] = 4, 3, 1
     info = mne.create_info(["Oz", "O1", "STI"], 256, ["eeg", "eeg", "stim"])
-    for run in (1, 2):
+    for run in (1, 2, 3):  # the third is a copy of another person's
         raw = mne.io.RawArray(x, info, first_samp=50 * run, verbose="error")
-        raw.save(data_folder / f"subject05_run{run}_raw.fif", fmt="double", verbose="error")
-    trials = load_ssvep_led(5)
+        raw.save(data_folder / f"subject06_run{run}_raw.fif", fmt="double", verbose="error")
+    trials = load_ssvep_led(6)
     assert trials.labels.tolist() == ["17 Hz", "21 Hz"] * 2
     assert (trials.ch_names, trials.n_dropped, len(trials.source.files)) == (("Oz", "O1"), 2, 2)
     np.testing.assert_array_equal(trials.data[3], x[:2, 1500:2780])
