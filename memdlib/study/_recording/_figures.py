@@ -20,7 +20,7 @@ Drawing = dict[str, Any]
 MOST_SHOWN = 16
 _FEWEST_SAMPLES = 16  # for a spectrum worth drawing
 _N_FREQS, _N_TIME_BINS = 64, 200
-_COLOR_RANGE_DB = 35
+_COLOR_RANGE_DB = (35, 60)  # least and most
 _SPECTRUM_DECADES = 7
 
 
@@ -92,7 +92,9 @@ class Figures:
             power += own.power.mean(axis=0) / len(self._imfs)
         bins, density = self._signal_spectrum
         top = round(10 * np.log10(density[bins >= lowest].sum() * bins[0])) - 3
-        floor = top - _COLOR_RANGE_DB
+        # Reach below the typical bin, or strong mains hum would leave the EEG in the dark.
+        typical = np.median(np.interp(freqs, bins, density) * np.gradient(freqs))
+        floor = top - int(np.clip(top - 10 * np.log10(typical) + 10, *_COLOR_RANGE_DB))
         step = n_times / power.shape[1] / self._sfreq
         # Named rows and even steps let plotly.js draw one image; on a log axis it paints each cell.
         trace = _heatmap(f"Power (dB re 1 {self._unit}²)" if self._unit else "Power (dB)") | {
