@@ -81,7 +81,7 @@ class Report:
         if substituted:
             # In the template, the stamp outlasts sliders and buttons that replace the annotations.
             template = drawing["layout"].setdefault("template", {}).setdefault("layout", {})
-            template.setdefault("annotations", []).append(_stamp(label_kinds(substituted)))
+            template.setdefault("annotations", []).append(data_stamp(label_kinds(substituted)))
         publish_display_data({PLOTLY_MIME: drawing, "text/plain": "A plotly figure"})
         record = {"caption": str(caption), "label": label_sources(substituted)}
         _show("caption", record, fragment("caption", *record.values()), str(caption))
@@ -101,7 +101,7 @@ class Report:
         substituted = substitutes(self._resolve(source))
 
         def draw_stamped(**settings: Any) -> "go.Figure":
-            return draw(**settings).add_annotation(_stamp(label_kinds(substituted)))
+            return draw(**settings).add_annotation(data_stamp(label_kinds(substituted)))
 
         return explore(draw_stamped if substituted else draw, grid, start=start, labels=labels)
 
@@ -218,7 +218,7 @@ def _show(
     publish_display_data(bundle, transient=transient, update=update)
 
 
-def _stamp(text: str) -> Record:
+def data_stamp(text: str) -> Record:
     """An annotation inside the plot, so that the label survives a screenshot or an export."""
     return {
         "name": "data",

@@ -73,13 +73,14 @@ def slider_figure(
 
 
 def _slider(control: Control, row: int) -> dict[str, Any]:
+    overhang = min(4 * len(control.texts[-1]), 100)  # pixels: a label is centred on its tick
     return {
         "active": control.start,
         "activebgcolor": COLORS[0],
         "bgcolor": GRID,
         "bordercolor": GREY,
         "currentvalue": {"prefix": f"{escape(control.label)}: ", "offset": 6},
-        "pad": {"t": _AXIS_ROOM + _SLIDER_ROOM * row, "b": 8},
+        "pad": {"t": _AXIS_ROOM + _SLIDER_ROOM * row, "b": 8, "r": overhang},
         "steps": [{"label": escape(text), "method": "skip"} for text in control.texts],
         "ticklen": 4,
         "transition": {"duration": 0},

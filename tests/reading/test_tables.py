@@ -296,3 +296,11 @@ def test_a_signal_with_many_spoilt_cells_is_not_dropped_as_text(path):
         f"{t},{a},{'bad' if i % 3 else b}\n" for i, (t, a, b, _) in enumerate(rows()[1:])
     )
     refusal(write(path, f"time,left,right\n{body}"), "'right' holds 'bad' at line 3")
+
+
+@pytest.mark.parametrize("names", [["=C3", "=1+1", "=A=B"], ["<a href=x>", "<b lang=y>", "Cz"]])
+def test_names_with_equals_signs_are_no_title(path, names):
+    pd.DataFrame(np.random.default_rng(0).normal(size=(50, 3)), columns=names).to_csv(
+        path, index=False
+    )
+    assert read(path, sfreq=100, verbose=False).ch_names == names

@@ -25,7 +25,7 @@ class File:
         if not path.is_file():
             others = [other.name for other in path.parent.glob("*")]
             raise ReadError(
-                f"There is no such file in {path.parent}.{nearest_name(path.name, others)}"
+                f"There is no such file in the folder {str(path.parent)!r}.{nearest_name(path.name, others)}"
             )
         file = cls(path.absolute(), path.absolute(), scratch)
         if file.head(2) == b"\x1f\x8b":

@@ -20,6 +20,7 @@ _RATE = re.compile(
     r"(\d+(?:\.\d+|,\d{1,2}(?![\d,]))?(?:e\+?\d+)?)(?![\d]|,\d{3})\s*(khz)?"
 )
 _CHANNEL_COUNT = re.compile(r"(?i)number of channels\s*[=:]\s*(\d+)")
+_SETTING = re.compile(r"[^\w=<]*\w[^=<]*(?:=|:\s*\S)")  # gain=2, but not =C3 or <a href=x>
 _TIME_UNIT = re.compile(r"(?i)s|sec|seconds|ms|[uµμ]s|")
 
 
@@ -141,7 +142,7 @@ def _is_unit_row(row: list[str]) -> bool:
 
 
 def _is_title(row: list[str], width: int) -> bool:
-    settings = sum(bool(re.search(r"=|:\s*\S", cell)) and not role_by_name(cell) for cell in row)
+    settings = sum(bool(_SETTING.match(cell)) and not role_by_name(cell) for cell in row)
     lone = len(row) == 1 and width > 1
     return (
         lone or _is_rule(row) or 2 * settings > len(row) or bool(_RATE.search(" ".join(row)[:4000]))

@@ -91,8 +91,9 @@ class Options:
         start = 0 if self.tmin is None else round((self.tmin - first) * sfreq)
         stop = n_times if self.tmax is None else min(n_times, round((self.tmax - first) * sfreq))
         if not 0 <= start < stop:
+            given = " and ".join(f"{end:g}" for end in (self.tmin, self.tmax) if end is not None)
             raise ReadError(
-                f"tmin and tmax ({self.tmin} and {self.tmax}) must select a part of the "
-                f"recording, which runs from {first:g} to {first + n_times / sfreq:g} s."
+                "tmin and tmax must select a part of the recording, which runs from "
+                f"{first:g} to {first + n_times / sfreq:g} s; got {given}."
             )
         return slice(start, stop)

@@ -11,7 +11,7 @@ from memdlib import spectral
 from memdlib._checks import FloatArray
 from memdlib.study._recording._analysis import Analysis
 from memdlib.study._recording._diagnostics import power_shares
-from memdlib.study._report import _stamp
+from memdlib.study._report import data_stamp
 from memdlib.viz._imfs import stack_rows, welch_window
 from memdlib.viz._style import GREY, escape, line_style, styled_json, thin
 
@@ -147,7 +147,7 @@ class Figures:
 
     def _drawing(self, traces: list[dict[str, Any]], layout: dict[str, Any]) -> Drawing:
         if label := self._analysis.part.opened.label:
-            layout.setdefault("annotations", []).append(_stamp(label))
+            layout.setdefault("annotations", []).append(data_stamp(label))
         return styled_json(traces, layout)
 
 
