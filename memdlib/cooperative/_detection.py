@@ -73,6 +73,7 @@ def detect_p300(
     """Test one trial of two or more people for a P300.
 
     The hypothesis tested is that nobody shows one, so one person's large P300 can be enough.
+    The default uses no EMD; `null="paper"` gives Algorithm 2 of Hemakom et al. 2016.
 
     Parameters
     ----------
@@ -86,8 +87,9 @@ def detect_p300(
         Where each P300 is expected, chosen without looking at this trial. None is the whole epoch.
         For the correlation they must be equally long.
     null : "surrogate", "non-target", "mismatched" or "paper"
-        "surrogate" needs only the trial, and assumes a stationary background. "non-target" ranks
-        the trial among those in `reference`. "mismatched" does so with each person's epoch taken
+        "surrogate" needs only the trial, and assumes a stationary background. Its p-value is
+        approximate: expect 5 to 7% false positives at a level of 0.05. "non-target" ranks the
+        trial among those in `reference`. "mismatched" does so with each person's epoch taken
         from a different one of them. "paper" is the Z-test against noise channels of Hemakom et
         al. 2016, whose p-value is not calibrated: it fires on most trials of pure noise.
     measure : "auto", "amplitude" or "correlation"

@@ -39,6 +39,9 @@ def with_surrogates(group: Group, n_surrogates: int, level: float, seed: int) ->
 
     That keeps the spectra and the covariance between channels, and scatters whatever was locked to
     the stimulus. Fourier phases would treat the step between the epoch's ends as signal.
+
+    Signs hold the energy but not its place: a surrogate has more of it at the ends, and up to a
+    tenth less in the middle if the background is slow. So the test is slightly liberal.
     """
     _check_count("n_surrogates", check_integer("n_surrogates", n_surrogates, low=1), level)
     lineups = []

@@ -9,7 +9,8 @@ import numpy as np
 from joblib import Parallel, delayed
 from numpy.typing import NDArray
 
-from memdlib._checks import FloatArray, check_integer, check_number
+from memdlib._checks import FloatArray, check_integer
+from memdlib.cooperative._nulls import check_level
 from memdlib.cooperative._people import Group, PerPerson, Windows, check_people
 from memdlib.cooperative._phase_locking import (
     Phases,
@@ -194,8 +195,7 @@ def intrinsic_phase_synchrony(
 def _check_test(n_surrogates: int, level: float, seed: int) -> None:
     check_integer("n_surrogates", n_surrogates, low=0)
     check_integer("seed", seed, low=0)
-    if not 0 < check_number("level", level) < 1:
-        raise ValueError(f"level must lie between 0 and 1, such as 0.05; got {level}.")
+    check_level(level)
     if n_surrogates and 1 / (n_surrogates + 1) > level:
         raise ValueError(
             f"With n_surrogates={n_surrogates} the p-value cannot reach level={level}. "
