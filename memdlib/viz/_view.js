@@ -1,5 +1,6 @@
-// The browser's half of FigureView. `Plotly` is defined by the code put before this file.
-function render({ model, el }) {
+// The browser's half of FigureView. _plotly.js is put before this file.
+async function render({ model, el }) {
+  const Plotly = await loadPlotly(model);
   const div = el.appendChild(document.createElement("div"));
   div.className = "memdlib-live-figure";
 
