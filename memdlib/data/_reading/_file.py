@@ -24,9 +24,8 @@ class File:
             raise ReadError("This is a folder. Name one file in it.")
         if not path.is_file():
             others = [other.name for other in path.parent.glob("*")]
-            raise ReadError(
-                f"There is no such file in the folder {str(path.parent)!r}.{nearest_name(path.name, others)}"
-            )
+            hint = nearest_name(path.name, others)
+            raise ReadError(f"There is no such file in the folder {str(path.parent)!r}.{hint}")
         file = cls(path.absolute(), path.absolute(), scratch)
         if file.head(2) == b"\x1f\x8b":
             origin = file.origin.with_suffix("") if file.ending == ".gz" else file.origin
