@@ -90,7 +90,7 @@ def results_lines(folder: Path) -> Iterator[str]:
         yield table_row(f"[{name}](#{name})", *(counts[name][v] for v in VERDICTS), minutes)
     totals = (sum(count[verdict] for count in counts.values()) for verdict in VERDICTS)
     yield table_row("All", *totals, f"{sum(run['seconds'] for run in runs.values()) / 60:.0f}")
-    yield "\nTimes are for [this machine](performance.md)."
+    yield "\nTimes are for [this machine](performance.md), and include any other work that it had."
     for name, run in runs.items():
         yield f"\n## {name}\n\n{as_text(run['title'])} ([Method](methods/{name}.md))\n"
         for source in run["data"]:
