@@ -19,12 +19,13 @@ def run() -> None:
         row(size(shape), duration(per_sift[-1]), f"{per_sift[-1] / per_sift[0]:.1f}x")
 
     print()
-    rules = {"Rilling": memdlib.Rilling(), "Without its peak test": memdlib.Rilling(peak=np.inf)}
-    header("Sifts of the first 6 IMFs, 4 channels", *rules)
+    header("Sifts of all IMFs", "EMD", "Without the peak test", "MEMD of 4", "Without it")
     for n_times in (1000, 10_000, 100_000):
-        # Muscle and movement make real EEG bursty, and bursts are what trip the peak test.
-        loudness = np.exp(np.sin(np.arange(n_times) / 50) * white_noise(n_times // 250).repeat(250))
-        for name, gain in {"steady": 1.0, "bursty": loudness}.items():
-            x = white_noise(4, n_times) * gain
-            results = (memdlib.memd(x, max_imfs=6, stop=rule, n_jobs=-1) for rule in rules.values())
-            row(f"{n_times} samples of {name} noise", *(r.n_sifts.sum() for r in results))
+        x = white_noise(4, n_times)
+        results = [
+            memdlib.emd(x[0]),
+            memdlib.emd(x[0], stop=memdlib.Rilling(0.05, np.inf, 0.05)),
+            memdlib.memd(x, n_jobs=-1),
+            memdlib.memd(x, stop=memdlib.Rilling(peak=np.inf), n_jobs=-1),
+        ]
+        row(f"{n_times} samples", *(result.n_sifts.sum() for result in results))
