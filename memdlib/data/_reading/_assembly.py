@@ -8,10 +8,10 @@ import numpy as np
 from memdlib._checks import FloatArray
 from memdlib.data._reading._clock import lost_by_counter, settle_rate
 from memdlib.data._reading._errors import ReadError, listed, quoted
-from memdlib.data._reading._gaps import mend
+from memdlib.data._reading._gaps import mend, mend_epochs
 from memdlib.data._reading._limits import check_channels
 from memdlib.data._reading._loaded import Loaded
-from memdlib.data._reading._options import VOLTS, Options
+from memdlib.data._reading._options import GAP_REMEDIES, VOLTS, Options
 from memdlib.data._reading._roles import COUNTER, MARKER, SIGNAL, channel_type
 from memdlib.data._reading._table import Table, find_clock, label_columns, marker_events
 
@@ -40,8 +40,10 @@ def assemble(table: Table, options: Options) -> Loaded:
     clock, lost = None, np.zeros(table.values.shape[-1], np.int64)
     if options.time_column != "none":
         clock = find_clock(table, names, roles)
-        if COUNTER in roles and table.values.ndim == 2:
-            lost = lost_by_counter(table.values[roles.index(COUNTER)])
+        # The row numbers that pandas adds run on over a loss that the device's counter shows.
+        for column, role in enumerate(roles):
+            if role == COUNTER and table.values.ndim == 2 and not lost.any():
+                lost = lost_by_counter(table.values[column])
     sfreq, lost, rate_note = settle_rate(clock, table.sfreq, options, lost)
     first = 0.0
     if table.values.ndim == 3 and clock:  # epochs keep their time from the cue
@@ -53,7 +55,7 @@ def assemble(table: Table, options: Options) -> Loaded:
     info = mne.create_info([names[i] for i in taken], sfreq, types, verbose="error")
     notes = [*table.notes, rate_note, *_to_volts(data, table, taken, types, options.unit)]
     if data.ndim == 3:
-        notes += mend_epochs(data, info["ch_names"], options)
+        notes += mend_epochs(data, info["ch_names"], options.gaps)
         start = first + span.start / sfreq
         epochs = mne.EpochsArray(data, info, tmin=start, proj=False, verbose="error")
         return Loaded(epochs, left_out, notes)
@@ -69,26 +71,6 @@ def assemble(table: Table, options: Options) -> Loaded:
     inside = [(at - span.start, text) for at, text in events if span.start <= at < span.stop]
     _annotate(raw, [(positions[at], text) for at, text in inside if positions[at] >= 0])
     return Loaded(raw, left_out, notes)
-
-
-def mend_epochs(data: FloatArray, names: list[str], options: Options) -> list[str]:
-    """Interpolate in place, if that was asked for: the other remedies would change the length."""
-    notes = []
-    for number, epoch in enumerate(data, 1):
-
-        def place(sample: int, number: int = number) -> str:
-            return f"sample {sample + 1} of epoch {number}"
-
-        remedy = options.gaps if options.gaps == "interpolate" else None
-        try:
-            mended = mend(epoch, np.zeros(epoch.shape[-1], np.int64), names, place, remedy)
-        except ReadError as error:
-            error.choices = ("interpolate",) if error.option == "gaps" else ()
-            raise
-        if mended:
-            epoch[:] = mended.data
-            notes.append(mended.note)
-    return notes if len(notes) < 2 else [f"{notes[0]} So too in {len(notes) - 1} more epochs."]
 
 
 def _without_event_rows(
@@ -124,7 +106,7 @@ def _refuse_words(table: Table, names: list[str], taken: list[int], options: Opt
             f"{quoted(names[column])} holds {quoted(table.words[column][sample])} at "
             f"{table.place(sample)}, which is not a number. Correct it, or treat it as a gap.",
             "gaps",
-            ["interpolate", "longest", "join"],
+            GAP_REMEDIES,
         )
 
 

@@ -15,7 +15,14 @@ from memdlib.data._reading._roles import counter_step, unix_scale, words_in
 
 MIN_RATE = 20  # Hz; below it not even the alpha rhythm is sampled
 _USUAL_RATES = (100, 125, 128, 160, 200, 220, 250, 256, 300, 500, 512, 1000, 1024, 2000, 2048)
-_SCALES = {1.0: "s sec secs seconds", 1e-3: "ms msec millis milliseconds", 1e-6: "us µs μs"}
+_SCALES = {
+    1.0: "s sec secs second seconds",
+    1e-3: "ms msec millis millisecond milliseconds",
+    1e-6: "us µs μs usec micros microsecond microseconds",
+    1e-9: "ns nsec nanosecond nanoseconds",
+    60.0: "min mins minute minutes",
+    3600.0: "h hr hour hours",
+}
 _TIME_OF_DAY = re.compile(r"(?:(\d+):)?(\d+):(\d\d)(?:[.,:](\d+))?")
 
 

@@ -76,3 +76,22 @@ def mend(
         done = f"only the longest unbroken stretch was kept, from {place(int(kept.argmax()))}"
     positions = np.where(kept, np.cumsum(kept) - 1, -1)
     return Mended(data[:, kept], positions, int(kept.argmax()), f"{problem}: {done}.")
+
+
+def mend_epochs(data: FloatArray, names: list[str], remedy: str | None) -> list[str]:
+    """Interpolate in place, if that was asked for: the other remedies would change the length."""
+    notes, remedy = [], remedy if remedy == "interpolate" else None
+    for number, epoch in enumerate(data, 1):
+
+        def place(sample: int, number: int = number) -> str:
+            return f"sample {sample + 1} of epoch {number}"
+
+        try:
+            mended = mend(epoch, np.zeros(epoch.shape[-1], np.int64), names, place, remedy)
+        except ReadError as error:
+            error.choices = ("interpolate",) if error.option == "gaps" else ()
+            raise
+        if mended:
+            epoch[:] = mended.data
+            notes.append(mended.note)
+    return notes if len(notes) < 2 else [f"{notes[0]} So too in {len(notes) - 1} more epochs."]

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from memdlib.data._reading._dialect import MISSING, Dialect, is_comment, is_number
 from memdlib.data._reading._errors import ReadError
 from memdlib.data._reading._roles import (
+    COUNTER,
     MARKER,
     TIME,
     role_by_name,
@@ -20,6 +21,7 @@ _RATE = re.compile(
     r"(\d+(?:\.\d+|,\d{1,2}(?![\d,]))?(?:e\+?\d+)?)(?![\d]|,\d{3})\s*(khz)?"
 )
 _CHANNEL_COUNT = re.compile(r"(?i)number of channels\s*[=:]\s*(\d+)")
+_LABELS = re.compile(r"\blabels:([^,\n]+)")  # Emotiv's TestBench names the columns in its title
 _SETTING = re.compile(r"[^\w=<]*\w[^=<]*(?:=|:\s*\S)")  # gain=2, but not =C3 or <a href=x>
 _TIME_UNIT = re.compile(r"(?i)s|sec|seconds|ms|[uµμ]s|")
 
@@ -83,6 +85,9 @@ def find_header(lines: list[tuple[int, str]], dialect: Dialect) -> Header:
                 "Give each column one name, in quotes if it holds the separator."
             )
     n_titles = start - bool(names) - bool(unit_row)
+    above = "".join(line[:4000] for _, line in lines[:start])
+    if not names and (labels := _LABELS.search(above)) and len(labels[1].split()) == usual:
+        names = labels[1].split()
     names = names + [""] * (width - len(names)) if names else [""] * max(width, filled)
     units = {}
     for column, name in enumerate(names):
@@ -92,7 +97,6 @@ def find_header(lines: list[tuple[int, str]], dialect: Dialect) -> Header:
             units[column] = unit
         elif below and role_by_name(name) == TIME:
             names[column] += f" ({below})"
-    above = "".join(line[:4000] for _, line in lines[:start])
     count = _CHANNEL_COUNT.search(above)
     first_line = lines[start][0]
     return Header(
@@ -156,8 +160,11 @@ def _fitted(row: list[str], usual: int, width: int, data: list[list[str]]) -> li
     if len(row) > width:  # columns that are seldom filled may be left off the rows
         sparse = all(role_by_name(name) == MARKER for name in row[width:])
         return row if sparse or any(len(other) == len(row) for other in data) else []
-    row_names = [other[0] for other in data[:3]] == ["1", "2", "3"]  # R gives them no name
-    return ["", *row] if row_names and len(row) == usual - 1 else []
+    # R, and pandas when it prints, number the rows in a column that has no name.
+    numbered = [other[0] for other in data[:3]] in (["0", "1", "2"], ["1", "2", "3"])
+    if numbered and len(row) == usual - 1 and role_by_name(row[0]) != COUNTER:
+        return ["", *row]
+    return []
 
 
 def _rejoined(row: list[str], separator: str) -> list[str]:

@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from memdlib.data._reading._assembly import mend_epochs
 from memdlib.data._reading._errors import ReadError, listed
-from memdlib.data._reading._gaps import mend
+from memdlib.data._reading._gaps import mend, mend_epochs
 from memdlib.data._reading._limits import MAX_VALUES, check_channels, check_values
 from memdlib.data._reading._loaded import Loaded
 from memdlib.data._reading._options import Options
 from memdlib.data._reading._roles import MARKER, SIGNAL, channel_type, role_by_name
 
 _JOIN = re.compile(r"(?i)(edge )?boundary|new segment.*")
+_SAMPLES_TO_JUDGE = 20_000
 
 
 def load_raw(
@@ -30,11 +30,11 @@ def load_raw(
     With `whole`, the span is cut only after loading.
     """
     sfreq, n_times = raw.info["sfreq"], int(raw.n_times)
-    left_out = _select(raw, options)
     if n_times < 2:
         raise ReadError("It holds fewer than two samples.")
     if n_times > MAX_VALUES:  # MNE builds the whole time axis even to crop
         check_values(n_times)
+    left_out = _select(raw, options)
     span = options.span(n_times, sfreq)
     length = span.stop - span.start
     check_values(len(raw.ch_names) * (n_times if whole else length), can_read_part=not whole)
@@ -78,7 +78,7 @@ def load_epochs(epochs: Any, options: Options, notes: list[str]) -> Loaded:
         left_out = _select(epochs, options)
         span = options.span(len(epochs.times), epochs.info["sfreq"], epochs.tmin)
         epochs.crop(epochs.times[span.start], epochs.times[span.stop - 1])
-    notes += mend_epochs(epochs.get_data(copy=False), epochs.ch_names, options)
+    notes += mend_epochs(epochs.get_data(copy=False), epochs.ch_names, options.gaps)
     return Loaded(epochs, left_out, notes)
 
 
@@ -96,7 +96,7 @@ def _select(recording: Any, options: Options) -> dict[str, str]:
     reasons, retyped = dict.fromkeys(recording.info["bads"], "marked bad"), {}
     for name, kind in zip(names, recording.get_channel_types(), strict=True):
         # Most formats have no types, and MNE then calls everything EEG.
-        role = role_by_name(name) if kind in ("eeg", "misc") else None
+        role = _role(recording, name) if kind in ("eeg", "misc") else None
         if role == MARKER and options.picks is None:
             retyped[name] = "stim"
         elif role == SIGNAL and kind == "eeg" and channel_type(name) != "eeg":
@@ -117,6 +117,19 @@ def _select(recording: Any, options: Options) -> dict[str, str]:
     recording.info["bads"] = []  # any that remain were asked for by name
     kept = set(recording.ch_names)
     return {name: reasons.get(name, "not picked") for name in names if name not in kept}
+
+
+def _role(recording: Any, name: str) -> str | None:
+    """Judge by the name, and read some samples before the channel is set aside for it."""
+    import mne
+
+    if (role := role_by_name(name)) in (None, SIGNAL):
+        return role
+    picks = [recording.ch_names.index(name)]
+    if isinstance(recording, mne.BaseEpochs):
+        return role_by_name(name, recording.get_data(picks, verbose="error"))
+    stop = min(recording.n_times, _SAMPLES_TO_JUDGE)
+    return role_by_name(name, recording.get_data(picks, stop=stop, verbose="error"))
 
 
 def _rebuilt(raw: Any, data: np.ndarray, skipped: int, onsets: NDArray[np.int64]) -> Any:

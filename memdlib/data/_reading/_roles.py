@@ -1,4 +1,4 @@
-"""What a channel or column is, judged by its name or else by its values."""
+"""What a channel or column is, judged by its name and its values."""
 
 import re
 
@@ -8,44 +8,70 @@ from memdlib._checks import FloatArray
 from memdlib.data._channels import electrode
 
 SIGNAL, TIME, COUNTER, MARKER = "signal", "time stamps", "counter", "markers"
+NOT_EEG = "not EEG"
 _ELECTRODE = re.compile(
     r"(FP|AF|FC|FT|CP|TP|PO|AFF|FFC|FCC|CCP|CPP|PPO|POO|[FCPOTINAM])(Z|\d{1,2}H?)(-\w+)?"
 )
 _NUMBERED = re.compile(r"(?i)(eeg|exg|e|ch|chan|channel|(eeg|exg)[ _]channel)[ _.-]*\d+")
-_WORDS = {
-    MARKER: "marker markers mark trigger triggers trig event events stim sti stimulus status label "
-    "labels class target annotation annotations elements condition comment comments note notes",
-    TIME: "time times timestamp timestamps stamp datetime date clock elapsed seconds secs sec ms "
-    "msec millis milliseconds zeit zeitstempel temps tiempo tempo unix",
-    COUNTER: "counter count index idx packet package sequence seq frame tick unnamed",
-    "not EEG": "aux auxiliary acc accel accelerometer gyro gyroscope gyrox gyroy gyroz accx accy "
-    "accz magnetometer mot motion battery cq eq hsi quality contact impedance band headband "
-    "interpolated digital analog used unused other ppg temperature validation "
-    "epoch trial subject session id rawcq resp respiration temp spo sao pulse gsr eda",
+# The noise of a trigger line or a sensor is a waveform too, so for these the name has to decide.
+_FIRM_WORDS = {
+    MARKER: "marker markers trigger triggers trig stim sti status",
+    NOT_EEG: "aux auxiliary acc accel accelerometer gyro gyroscope gyrox gyroy gyroz accx accy "
+    "accz magnetometer mot motion battery cq eq hsi quality impedance analog used unused other "
+    "ppg optics heart temperature rawcq resp respiration temp spo sao pulse gsr eda",
 }
-_ROLE_OF_WORD = {word: role for role, words in _WORDS.items() for word in words.split()}
+# These also occur in the names of signals, such as "Subject1_C3", so a waveform overrules them.
+_VAGUE_WORDS = {
+    MARKER: "mark event events stimulus label labels class target annotation annotations elements "
+    "condition comment comments note notes",
+    TIME: "time times timestamp timestamps stamp datetime date clock elapsed seconds secs sec ms "
+    "msec millis milliseconds micros microseconds zeit zeitstempel temps tiempo tempo unix",
+    COUNTER: "counter count index idx packet package sequence seq frame tick unnamed",
+    NOT_EEG: "contact band headband interpolated digital validation epoch trial subject session id",
+}
 _EMOTIV_EXTRA = re.compile(r"(?i)(pm|pow|fe|mc)\.|eeg\.fw")  # its metrics and its firmware
 _BAND_POWER = re.compile(r"(?i)(?:delta|theta|alpha|beta|gamma)[_. ](.+)")
 _UNIT = re.compile(r"(?i)(.*?)\s*(?:[(\[]\s*([uµμmn]?V)\s*[)\]]|[_ /]([uµμmn]V))")
 _UNIT_WORD = re.compile(r"(?i)(micro|milli|nano|[uµμmn]|)(?:v|volts?)")
 
 
-def role_by_name(name: str) -> str | None:
-    """Return SIGNAL, or the reason to leave the channel out, or None if the name does not say."""
+def role_by_name(name: str, values: np.ndarray | None = None) -> str | None:
+    """Return SIGNAL, or the reason to leave the channel out, or None if the name does not say.
+
+    If its `values` are a waveform, a vague word in the name does not count.
+    """
     if is_electrode(name) or _NUMBERED.fullmatch(name.strip()):
         return SIGNAL
     if (band := _BAND_POWER.fullmatch(name)) and is_electrode(band[1]):
         return "band power"
-    words = words_in(name)
-    if re.fullmatch(r"(?i)ts?\s*([(\[/_].*)?", name.strip()):
-        return TIME
-    # Long words count inside others too, so that "MARKERVALUE" is found like "MarkerValue".
-    words += [word for word in _ROLE_OF_WORD if len(word) > 5 and word in name.lower()]
-    roles = {_ROLE_OF_WORD.get(word) for word in words}
     if _EMOTIV_EXTRA.match(name):
-        return "not EEG"
-    by_word = next((role for role in _WORDS if role in roles), None)
+        return NOT_EEG
+    roles = _roles_in(name, _VAGUE_WORDS)
+    if re.fullmatch(r"(?i)ts?\s*([(\[/_].*)?", name.strip()):
+        roles.add(TIME)
+    if roles and values is not None and _is_waveform(values):
+        roles.clear()
+    roles |= _roles_in(name, _FIRM_WORDS)
+    by_word = next((role for role in (MARKER, TIME, COUNTER, NOT_EEG) if role in roles), None)
     return by_word or (SIGNAL if channel_type(name) != "eeg" else None)
+
+
+def _roles_in(name: str, vocabulary: dict[str, str]) -> set[str]:
+    words, lower = words_in(name), name.lower()
+    return {
+        role
+        for role, known in vocabulary.items()
+        for word in known.split()
+        # Long words count inside others too, so that "MARKERVALUE" is found like "MarkerValue".
+        if word in (lower if len(word) > 5 else words)
+    }
+
+
+def _is_waveform(values: np.ndarray) -> bool:
+    """Whether the values keep rising and falling over many levels, as no clock or code does."""
+    values = values[np.isfinite(values)]
+    rises, falls = np.sum(values[1:] > values[:-1]), np.sum(values[1:] < values[:-1])
+    return bool(6 * min(rises, falls) > len(values) and len(np.unique(values)) > 16)
 
 
 def words_in(name: str) -> list[str]:
@@ -89,13 +115,16 @@ def role_by_values(column: FloatArray, *, first: bool) -> str:
     rising = (steps >= 0).all()
     if counter_step(values) and (step == 1 or not rising):
         return COUNTER
+    if not rising and np.mean(steps == 1) > 0.4 and np.mean((steps == 0) | (steps == 1)) > 0.95:
+        return COUNTER  # of packets that hold two samples each, as a Ganglion sends
     # Rounded stamps take two sizes of step. A drifting electrode can pass for jittered ones.
     sizes = np.unique(np.round(steps / step, 3), return_counts=True)[1]
     even = step > 0 and np.mean(steps >= 0) > 0.95 and np.sort(sizes)[-2:].sum() > 0.95 * len(steps)
     straight = first and rising and np.corrcoef(values, np.arange(len(values)))[0, 1] > 0.999
     if even or straight or (unix_scale(values) and np.mean(steps >= 0) > 0.9):
         return TIME
-    if (values % 1 == 0).all() and np.mean(steps == 0) >= 0.8 and len(np.unique(values)) <= 64:
+    held = 0.8 if (values % 1 == 0).all() else 0.98
+    if np.mean(steps == 0) >= held and len(np.unique(values)) <= 64:
         return MARKER
     return SIGNAL
 

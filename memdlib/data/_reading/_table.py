@@ -13,6 +13,7 @@ from memdlib.data._reading._options import Options
 from memdlib.data._reading._roles import (
     COUNTER,
     MARKER,
+    NOT_EEG,
     SIGNAL,
     TIME,
     role_by_name,
@@ -53,7 +54,7 @@ def label_columns(table: Table, options: Options) -> tuple[list[str], list[str]]
                 if column <= n_signals and role not in ("empty", TIME):
                     roles[column] = SIGNAL  # a flat electrode keeps its number
                 elif role == SIGNAL:
-                    roles[column] = "not EEG"
+                    roles[column] = NOT_EEG
     numbers = np.cumsum([role == SIGNAL for role in roles])
     names, seen = [], Counter[str]()
     for column, (name, role) in enumerate(zip(table.names, roles, strict=True)):
@@ -76,7 +77,7 @@ def label_columns(table: Table, options: Options) -> tuple[list[str], list[str]]
 def _role(table: Table, column: int) -> str:
     if column in table.types:
         return SIGNAL
-    named = role_by_name(table.names[column])
+    named = role_by_name(table.names[column], table.values[..., column, :])
     if table.values.ndim == 3:
         return named or SIGNAL
     values, words = table.values[column], table.words.get(column, {})

@@ -25,7 +25,7 @@ from memdlib.data._reading._limits import (
     check_values,
 )
 from memdlib.data._reading._loaded import Loaded
-from memdlib.data._reading._options import Options
+from memdlib.data._reading._options import GAP_REMEDIES, Options
 from memdlib.data._reading._table import Table
 
 Line = tuple[int, str]
@@ -225,7 +225,7 @@ def _check_row_lengths(
             f"There are {lengths[short[0]]} cells in {table.place(short[0])}, where other rows "
             f"have {needed}. Correct it, or treat it as a gap.",
             "gaps",
-            ["interpolate", "longest", "join"],
+            GAP_REMEDIES,
         )
     table.values[:, short] = np.nan
 
