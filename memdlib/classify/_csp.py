@@ -4,23 +4,24 @@ from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from sklearn.base import BaseEstimator, TransformerMixin
+from sklearn.base import TransformerMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
 from memdlib._checks import FloatArray, check_integer
-from memdlib.classify._covariance import (
+from memdlib.classify._covariance import covariances
+from memdlib.classify._input import (
+    TrialEstimator,
     check_fitted_channels,
     check_trials,
     check_two_classes,
-    covariances,
 )
 
 _RANK_TOLERANCE = 1e-10  # of the strongest direction's power; above float32 rounding
 _SMALLEST_SHARE = 1e-12  # keeps the logarithm finite for a flat trial
 
 
-class CSP(TransformerMixin, BaseEstimator):
+class CSP(TransformerMixin, TrialEstimator):
     """Spatial filters whose output variance tells two classes apart.
 
     Takes band-passed trials (n_trials, n_channels, n_times) and returns (n_trials, 2 * n_pairs)
@@ -67,8 +68,6 @@ class CSP(TransformerMixin, BaseEstimator):
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
-        tags.input_tags.two_d_array = False
-        tags.input_tags.three_d_array = True
         tags.target_tags.required = True
         return tags
 

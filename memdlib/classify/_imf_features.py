@@ -6,21 +6,20 @@ from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from sklearn.base import BaseEstimator, TransformerMixin
-from sklearn.utils import Tags
+from sklearn.base import TransformerMixin
 from sklearn.utils.validation import check_is_fitted
 
 from memdlib._checks import FloatArray, check_integer, check_option, check_positive
-from memdlib.classify._covariance import check_trials
 from memdlib.classify._decomposer import decompose
 from memdlib.classify._descriptors import FEATURES, describe
+from memdlib.classify._input import TrialEstimator, check_fitted_channels, check_trials
 from memdlib.decomposition import FixedCount, Rilling, SNumber
 
 _ROUNDING = 1e-12  # of a series' peak: a smaller residue is only what subtraction left behind
 _BLOCK_SAMPLES = 2**16  # a block and its temporaries stay in the processor's cache
 
 
-class IMFFeatures(TransformerMixin, BaseEstimator):
+class IMFFeatures(TransformerMixin, TrialEstimator):
     """Describe the fastest components of each channel by six features (Diez et al. 2013).
 
     Turns (n_trials, n_channels, n_times) into (n_trials, n_channels * n_components * n_features).
@@ -62,7 +61,7 @@ class IMFFeatures(TransformerMixin, BaseEstimator):
         n_bins: int = 16,
         n_levels: int = 2,
         ch_names: Sequence[str] | None = None,
-        alpha: float = 0.0,
+        alpha: float | str = 0.0,
         n_noise: int = 0,
         noise_snr_db: float = 20.0,
         n_directions: int | None = None,
@@ -102,18 +101,13 @@ class IMFFeatures(TransformerMixin, BaseEstimator):
             check_option("Each name in features", feature, FEATURES)
         if self.ch_names is not None:
             _check_names("ch_names", self.ch_names, n_channels)
-        self.n_features_in_ = n_channels
+        self.n_channels_in_ = n_channels
         return self
 
     def transform(self, X: ArrayLike) -> FloatArray:
         """Return the features, ordered by channel, then component, then feature."""
         check_is_fitted(self)
-        trials = check_trials("X", X)
-        if trials.shape[1] != self.n_features_in_:
-            raise ValueError(
-                f"X must have the {self.n_features_in_} channels that it had in fit; "
-                f"got shape {trials.shape}."
-            )
+        trials = check_fitted_channels(self, X, self.n_channels_in_)
         if trials.shape[-1] < 2:
             raise ValueError(f"X needs at least 2 samples on its last axis; got {trials.shape}.")
         imfs = decompose(self, trials, n_imfs=self.n_components)
@@ -126,8 +120,8 @@ class IMFFeatures(TransformerMixin, BaseEstimator):
         check_is_fitted(self)
         channels = self.ch_names if input_features is None else input_features
         if channels is None:
-            channels = [f"ch{number}" for number in range(self.n_features_in_)]
-        _check_names("input_features", channels, self.n_features_in_)
+            channels = [f"ch{number}" for number in range(self.n_channels_in_)]
+        _check_names("input_features", channels, self.n_channels_in_)
         parts = product(channels, range(1, self.n_components + 1), self.features)
         return np.array([f"{channel}_c{k}_{feature}" for channel, k, feature in parts], object)
 
@@ -137,11 +131,6 @@ class IMFFeatures(TransformerMixin, BaseEstimator):
             series, self.features, sfreq=self.sfreq, n_bins=self.n_bins, n_levels=self.n_levels
         )
         return values.reshape(len(trials), -1)
-
-    def __sklearn_tags__(self) -> Tags:
-        tags = super().__sklearn_tags__()
-        tags.input_tags.two_d_array, tags.input_tags.three_d_array = False, True
-        return tags
 
 
 def with_residue(trials: FloatArray, imfs: FloatArray) -> FloatArray:

@@ -5,25 +5,26 @@ from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sklearn.base import BaseEstimator, TransformerMixin
+from sklearn.base import TransformerMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
 from memdlib._checks import FloatArray, check_integer
-from memdlib.classify._covariance import (
+from memdlib.classify._covariance import summed_imf_covariances
+from memdlib.classify._decomposer import decompose
+from memdlib.classify._input import (
+    TrialEstimator,
     check_fitted_channels,
     check_passband,
     check_trials,
     check_two_classes,
-    summed_imf_covariances,
 )
-from memdlib.classify._decomposer import decompose
 from memdlib.classify._protocols import choose_candidate, neighbouring_runs
-from memdlib.decomposition._stop import StopRule
+from memdlib.decomposition import FixedCount, Rilling, SNumber
 from memdlib.spectral import mean_frequency
 
 
-class IMFFilter(TransformerMixin, BaseEstimator):
+class IMFFilter(TransformerMixin, TrialEstimator):
     """Decompose each trial on its own, and return the sum of some of its IMFs.
 
     Takes and returns (n_trials, n_channels, n_times). Give `imfs` to select by index, or `band`
@@ -68,14 +69,14 @@ class IMFFilter(TransformerMixin, BaseEstimator):
         n_folds: int = 5,
         max_imfs: int | None = None,
         method: str = "memd",
-        alpha: float = 0.0,
+        alpha: float | str = 0.0,
         n_noise: int = 0,
         noise_snr_db: float = 20.0,
         n_directions: int | None = None,
         directions: str | ArrayLike = "auto",
         n_ensemble: int = 100,
         noise_std: float = 0.2,
-        stop: str | StopRule = "rilling",
+        stop: str | Rilling | SNumber | FixedCount = "rilling",
         max_sifts: int = 1000,
         seed: int = 0,
         n_jobs: int | None = None,
@@ -159,8 +160,6 @@ class IMFFilter(TransformerMixin, BaseEstimator):
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
-        tags.input_tags.two_d_array = False
-        tags.input_tags.three_d_array = True
         tags.target_tags.required = self.imfs is None and self.band is None
         return tags
 

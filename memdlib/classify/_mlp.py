@@ -10,9 +10,9 @@ from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from memdlib._checks import FloatArray, check_integer, check_number, check_positive
+from memdlib.classify._input import number_classes
 from memdlib.classify._levenberg_marquardt import descend, forward, initial_layers, squared_error
 from memdlib.classify._scatter import Indices, standardisation
-from memdlib.classify._wilks import number_classes
 
 _LARGEST_SYSTEM = 20_000  # rows; its matrix and the factor take 3 GB
 

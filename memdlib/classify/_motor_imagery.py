@@ -10,7 +10,7 @@ from sklearn.pipeline import Pipeline
 from sklearn.utils.validation import check_is_fitted
 
 from memdlib._checks import FloatArray, check_number, check_positive
-from memdlib.classify._covariance import check_trials
+from memdlib.classify._input import check_trials
 from memdlib.classify._rhythm_covariances import (
     RhythmCovariances,
     SlowWaveRemover,

@@ -7,25 +7,26 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import fft
 from scipy.signal import get_window
-from sklearn.base import BaseEstimator, ClassifierMixin, TransformerMixin
+from sklearn.base import ClassifierMixin, TransformerMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
 from memdlib._checks import FloatArray, check_integer, check_number, check_option, check_signal
-from memdlib.classify._covariance import (
+from memdlib.classify._decomposer import decompose
+from memdlib.classify._input import (
+    TrialEstimator,
     check_fitted_channels,
     check_passband,
     check_trials,
     check_two_classes,
 )
-from memdlib.classify._decomposer import decompose
 from memdlib.classify._mu_clusters import CUTS, LINKAGES, MuClusters, find_mu
-from memdlib.decomposition._stop import StopRule
+from memdlib.decomposition import FixedCount, Rilling, SNumber
 
 _WINDOWS = ("boxcar", "hann", "hamming", "blackman")
 
 
-class MuClusterClassifier(ClassifierMixin, TransformerMixin, BaseEstimator):
+class MuClusterClassifier(ClassifierMixin, TransformerMixin, TrialEstimator):
     """Tell imagined left from right hand by which hemisphere has the weaker mu rhythm.
 
     Takes (n_trials, n_channels, n_times). The IMFs of two channels are clustered by peak
@@ -72,13 +73,13 @@ class MuClusterClassifier(ClassifierMixin, TransformerMixin, BaseEstimator):
         window: str = "boxcar",
         padding: int = 1,
         method: str = "emd",
-        alpha: float = 0.0,
+        alpha: float | str = 0.0,
         n_noise: int = 0,
         noise_snr_db: float = 20.0,
         n_directions: int | None = None,
         n_ensemble: int = 100,
         noise_std: float = 0.2,
-        stop: str | StopRule = "rilling",
+        stop: str | Rilling | SNumber | FixedCount = "rilling",
         max_sifts: int = 1000,
         seed: int = 0,
         n_jobs: int | None = None,
@@ -91,14 +92,14 @@ class MuClusterClassifier(ClassifierMixin, TransformerMixin, BaseEstimator):
         self.window = window
         self.padding = padding
         self.method = method
-        self.n_directions = n_directions
+        self.alpha = alpha
         self.n_noise = n_noise
         self.noise_snr_db = noise_snr_db
-        self.alpha = alpha
-        self.noise_std = noise_std
+        self.n_directions = n_directions
         self.n_ensemble = n_ensemble
-        self.max_sifts = max_sifts
+        self.noise_std = noise_std
         self.stop = stop
+        self.max_sifts = max_sifts
         self.seed = seed
         self.n_jobs = n_jobs
 
@@ -174,7 +175,5 @@ class MuClusterClassifier(ClassifierMixin, TransformerMixin, BaseEstimator):
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
-        tags.input_tags.two_d_array = False
-        tags.input_tags.three_d_array = True
         tags.classifier_tags.multi_class = False
         return tags

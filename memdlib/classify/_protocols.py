@@ -12,13 +12,9 @@ from sklearn.model_selection import BaseCrossValidator, StratifiedKFold, check_c
 from sklearn.svm import SVC
 
 from memdlib._checks import FloatArray, check_integer
-from memdlib.classify._covariance import (
-    check_trials,
-    check_two_classes,
-    covariances,
-    summed_imf_covariances,
-)
+from memdlib.classify._covariance import covariances, summed_imf_covariances
 from memdlib.classify._csp import csp_features, csp_filters, unit_trace
+from memdlib.classify._input import check_trials, check_two_classes
 
 Split = tuple[NDArray[np.intp], NDArray[np.intp]]
 Splitter: TypeAlias = int | BaseCrossValidator | Iterable[Split]

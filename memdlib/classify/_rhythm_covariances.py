@@ -8,11 +8,12 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 from scipy.signal.windows import dpss
-from sklearn.base import BaseEstimator, TransformerMixin
+from sklearn.base import TransformerMixin
 from sklearn.utils import Tags
 
 from memdlib._checks import FloatArray, check_number, check_positive
-from memdlib.classify._covariance import check_trials, covariances
+from memdlib.classify._covariance import covariances
+from memdlib.classify._input import TrialEstimator, check_trials
 from memdlib.spectral import butterworth_band
 
 _SLOW_HZ = 4.0
@@ -22,15 +23,13 @@ _TOWARDS_TRIAL = 0.05  # a window may hold fewer independent samples than there 
 _HOPS_PER_WINDOW = 4
 
 
-class _EachTrialAlone(TransformerMixin, BaseEstimator):
+class _EachTrialAlone(TransformerMixin, TrialEstimator):
     def fit(self, X: ArrayLike, y: ArrayLike | None = None) -> Self:
         return self
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
         tags.requires_fit = False
-        tags.input_tags.two_d_array = False
-        tags.input_tags.three_d_array = True
         return tags
 
 

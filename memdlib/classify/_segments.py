@@ -12,9 +12,9 @@ from sklearn.utils.validation import has_fit_parameter
 from threadpoolctl import ThreadpoolController
 
 from memdlib._checks import FloatArray, check_integer, check_number, check_positive, check_signal
-from memdlib.classify._covariance import check_trials
+from memdlib.classify._input import check_labels, check_trials, number_classes
 from memdlib.classify._scatter import Indices, Scatter
-from memdlib.classify._wilks import WilksLambdaSelector, check_thresholds, number_classes
+from memdlib.classify._wilks import WilksLambdaSelector, check_thresholds
 
 _thread_pools = cache(ThreadpoolController)  # finding the libraries is slow
 
@@ -173,12 +173,7 @@ def _fit(
 
 
 def _check_labels(labels: ArrayLike, n_trials: int) -> tuple[NDArray, Indices]:
-    array = np.asarray(labels)
-    if array.shape != (n_trials,):
-        raise ValueError(
-            f"labels must hold one label for each of {n_trials} trials; got shape {array.shape}."
-        )
-    names, classes = number_classes("labels", array)
+    names, classes = number_classes("labels", check_labels("labels", labels, n_trials))
     if (counts := np.bincount(classes)).min() < 2:
         rare = names.tolist()[counts.argmin()]
         raise ValueError(f"labels needs at least 2 trials of each class; got 1 of {rare!r}.")

@@ -7,11 +7,11 @@ from numpy.typing import ArrayLike, NDArray
 from sklearn.base import BaseEstimator
 from sklearn.feature_selection import SelectorMixin
 from sklearn.utils import Tags
-from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from memdlib._checks import check_number
-from memdlib.classify._scatter import Indices, Scatter
+from memdlib.classify._input import number_classes
+from memdlib.classify._scatter import Scatter
 
 
 class WilksLambdaSelector(SelectorMixin, BaseEstimator):
@@ -79,12 +79,3 @@ def check_thresholds(selector: WilksLambdaSelector) -> tuple[float, float, float
             f"got {f_exit} and {f_enter}."
         )
     return f_enter, f_exit, check_number("tolerance", selector.tolerance, low=1e-8, high=0.99)
-
-
-def number_classes(name: str, labels: NDArray) -> tuple[NDArray, Indices]:
-    """Return the sorted classes, and each label's position among them."""
-    check_classification_targets(labels)
-    names, classes = np.unique(labels, return_inverse=True)
-    if len(names) < 2:
-        raise ValueError(f"{name} must hold at least 2 classes; got 1 class: {names.tolist()}.")
-    return names, classes

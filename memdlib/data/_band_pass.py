@@ -2,9 +2,8 @@
 
 from collections.abc import Sequence
 
-import numpy as np
-
-from memdlib._checks import FloatArray, check_positive
+from memdlib._band_checks import check_band
+from memdlib._checks import FloatArray
 
 
 def band_pass(recording: FloatArray, band: Sequence[float] | None, sfreq: float) -> FloatArray:
@@ -13,11 +12,5 @@ def band_pass(recording: FloatArray, band: Sequence[float] | None, sfreq: float)
         return recording
     from scipy.signal import butter, sosfiltfilt
 
-    if np.shape(band) != (2,):
-        raise ValueError(f"band must be (low, high) in Hz, or None; got {band!r}.")
-    low, high = (check_positive("band", edge) for edge in band)
-    if not low < high < sfreq / 2:
-        raise ValueError(
-            f"band must rise, and end below half the sampling rate, {sfreq / 2:g} Hz; got {band!r}."
-        )
-    return sosfiltfilt(butter(4, (low, high), "bandpass", fs=sfreq, output="sos"), recording)
+    sections = butter(4, check_band(band, sfreq), "bandpass", fs=sfreq, output="sos")
+    return sosfiltfilt(sections, recording)

@@ -75,7 +75,7 @@ KEIRN_AUNON = Dataset(
 )
 
 
-def load_keirn_aunon(subject: int, *, picks: Sequence[str] = EEG_CHANNELS) -> Trials:
+def load_keirn_aunon(subject: int, *, picks: Sequence[str] | None = None) -> Trials:
     """Load one subject's 10 s trials at 250 Hz, in the order of their numbers.
 
     The labels are "baseline", "multiplication", "letter-composing", "rotation" and "counting". A
@@ -86,10 +86,10 @@ def load_keirn_aunon(subject: int, *, picks: Sequence[str] = EEG_CHANNELS) -> Tr
     subject
         1 to 7.
     picks
-        Any of C3, C4, P3, P4, O1, O2 and EOG, in the order wanted.
+        Channel names, in the order wanted; None for C3, C4, P3, P4, O1 and O2. "EOG" can be named.
     """
     subject = check_integer("subject", subject, low=1, high=_N_SUBJECTS)
-    channels = match_channels(_ROWS, picks)
+    channels = match_channels(_ROWS, EEG_CHANNELS if picks is None else picks)
     path = _find_file()
     if path is None:
         raise not_found(KEIRN_AUNON, [" or ".join(_FILES[:2])])

@@ -28,7 +28,7 @@ def find_copies(pattern: str, folders: Sequence[Path] | None = None) -> dict[str
     matches = re.compile(pattern, re.IGNORECASE).fullmatch
     found: dict[str, list[Path]] = {}
     for folder in data_folders() if folders is None else folders:
-        for path in walk_files(folder):
+        for path in _walk_files(folder):
             if matches(path.name) and path.is_file():
                 found.setdefault(path.name.lower(), []).append(path)
     return found
@@ -39,7 +39,7 @@ def where_we_looked() -> str:
     return f"Searched {folders}; name another folder with --data or MEMDLIB_DATA."
 
 
-def walk_files(top: Path) -> Iterator[Path]:
+def _walk_files(top: Path) -> Iterator[Path]:
     # Large data is often linked in from another disk, so follow links, but each folder only once.
     seen = set()
     for folder, subfolders, names in os.walk(top, followlinks=True):

@@ -1,6 +1,5 @@
 """The P300 speller recordings of g.tec's BR41N.IO hackathons."""
 
-import re
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -10,7 +9,7 @@ from memdlib._checks import check_integer
 from memdlib.data._band_pass import band_pass
 from memdlib.data._channels import match_channels
 from memdlib.data._dataset import Dataset, not_found, source_of, unreadable
-from memdlib.data._lookup import data_folders, walk_files
+from memdlib.data._lookup import find_copies
 from memdlib.data._trials import Trials, cut_trials, window_samples
 
 _CHANNELS = ("Fz", "C3", "Cz", "C4", "Pz", "PO7", "Oz", "PO8")  # the files do not name them
@@ -29,13 +28,11 @@ def _is_speller(path: Path) -> bool:
 
 def _find_files() -> dict[int, Path]:
     # Many data sets call their files S1.mat, so every copy is tried, by what it holds.
-    found: dict[int, Path] = {}
-    for folder in data_folders():
-        for path in walk_files(folder):
-            name = re.fullmatch(r"S([1-5])\.mat", path.name, re.IGNORECASE)
-            if name and int(name[1]) not in found and _is_speller(path):
-                found[int(name[1])] = path
-    return found
+    return {
+        int(name[1]): path
+        for name, copies in find_copies(r"S[1-5]\.mat").items()
+        if (path := next(filter(_is_speller, copies), None))
+    }
 
 
 def _find_subjects() -> list[int]:

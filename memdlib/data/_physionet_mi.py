@@ -1,6 +1,7 @@
 """PhysioNet's EEG Motor Movement/Imagery data set: imagined left and right hand."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from importlib import resources
 from pathlib import Path
 
@@ -84,12 +85,10 @@ def load_physionet_mi(
     for path, run in zip(files, runs, strict=True):
         if (run.sfreq, run.ch_names) != (first.sfreq, first.ch_names):
             raise unreadable(PHYSIONET_MI, path, f"its rate or channels differ from {names[0]}")
-    return Trials(
+    return replace(
+        first,
         data=np.concatenate([run.data for run in runs]),
         labels=np.concatenate([run.labels for run in runs]),
-        sfreq=first.sfreq,
-        ch_names=first.ch_names,
-        tmin=first.tmin,
         source=source_of(PHYSIONET_MI, files),
         subject=subject,
         n_dropped=sum(run.n_dropped for run in runs),

@@ -16,7 +16,7 @@ class Trials:
     Attributes
     ----------
     data : (n_trials, n_channels, n_times)
-        In volts, unfiltered.
+        In volts and with no filter added, unless the loader says otherwise.
     labels : (n_trials,)
         The class of each trial, by name, such as "left".
     sfreq, ch_names, source

@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.signal import butter, sosfiltfilt
 
+from memdlib._band_checks import check_band
 from memdlib._checks import FloatArray, check_integer, check_number, check_signal
-from memdlib.spectral._input import check_band, check_length
+from memdlib.spectral._input import check_length
 from memdlib.spectral._wavelets import SHORTEST_SERIES, MorletLadder, overlapping
 
 _BLOCK_SAMPLES = 20_000  # a transform holds dozens of complex copies of its input

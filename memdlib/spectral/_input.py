@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.signal import get_window
 
-from memdlib._checks import FloatArray, check_number, check_positive, check_signal
+from memdlib._band_checks import check_span
+from memdlib._checks import FloatArray, check_positive, check_signal
 from memdlib.decomposition import Decomposition
 
 
@@ -40,23 +41,6 @@ def check_rate(imfs: Decomposition | ArrayLike, sfreq: float | None) -> float:
     if sfreq is None:
         raise TypeError("sfreq is needed: the sampling rate in Hz, such as sfreq=160.")
     return check_positive("sfreq", sfreq)
-
-
-def check_band(band: Sequence[float], sfreq: float) -> tuple[float, float]:
-    """For a filter, whose edges must lie inside the spectrum."""
-    nyquist = check_positive("sfreq", sfreq) / 2
-    low, high = check_span("band", band, "Hz, such as (8, 30)")
-    if not 0 < low < high < nyquist:
-        raise ValueError(
-            f"band must have 0 < low < high < {nyquist:g} Hz (half of sfreq); got {band!r}."
-        )
-    return low, high
-
-
-def check_span(name: str, span: Sequence[float], unit: str) -> tuple[float, float]:
-    if np.shape(span) != (2,):
-        raise ValueError(f"{name} must be (low, high) in {unit}; got {span!r}.")
-    return check_number(name, span[0]), check_number(name, span[1])
 
 
 def bins_within(band: Sequence[float], freqs: FloatArray, *, n_needed: int = 1) -> slice:

@@ -6,9 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.signal import fftconvolve
 
+from memdlib._band_checks import check_span
 from memdlib._checks import FloatArray, check_number, check_positive, check_signal
 from memdlib.spectral._grid import Grid, TimeFrequency
-from memdlib.spectral._input import check_length, check_span, check_window
+from memdlib.spectral._input import check_length, check_window
 from memdlib.spectral._wavelets import SHORTEST_SERIES, MorletLadder, overlapping
 
 _BLOCK_SAMPLES = 2**18

@@ -44,6 +44,7 @@ def test_every_form_gives_the_same_trials(data_folder, form):
         name, content = TEXT_FILES[form]
         (data_folder / name).write_bytes(content)
     trials = load_keirn_aunon(1)
+    assert "EOG" not in load_keirn_aunon(1, picks=None).ch_names
     assert trials.labels.tolist() == ["baseline", "counting"]
     assert np.array_equal(trials.data, VALUES[[1, 0], :6] * 1e-6)
     assert (trials.sfreq, trials.source.kind) == (250, "paper")
