@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from memdlib._checks import check_integer, check_number, check_signal
 
 _CONFIDENCE = 0.95
+_RANGES = {"%": (0.0, 100.0), "points": (-100.0, 100.0)}  # of percentages and their differences
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,10 @@ class Estimate:
 
     @classmethod
     def of_mean(cls, samples: ArrayLike, *, unit: str = "") -> "Estimate":
-        """The mean of independent samples, with Student's 95% interval (unbounded for one)."""
+        """The mean of independent samples, with Student's 95% interval (unbounded for one).
+
+        In "%" the interval ends at 0 and 100, and in "points" at ±100, unless a sample lies beyond.
+        """
         values = check_signal("samples", samples)
         if values.ndim != 1:
             raise ValueError(
@@ -51,7 +55,10 @@ class Estimate:
             return cls(mean, -inf, inf, unit)
         quantile = scipy.stats.t.ppf((1 + _CONFIDENCE) / 2, values.size - 1)
         margin = quantile * values.std(ddof=1) / np.sqrt(values.size)
-        return cls(mean, mean - margin, mean + margin, unit)
+        least, most = _RANGES.get(unit, (-inf, inf))
+        if values.min() < least or values.max() > most:  # a relative change, say
+            least, most = -inf, inf
+        return cls(mean, max(mean - margin, least), min(mean + margin, most), unit)
 
     @classmethod
     def of_proportion(cls, k: int, n: int, *, unit: str = "") -> "Estimate":
@@ -115,7 +122,9 @@ class Estimate:
         width = self.high - self.low
         # Two digits of the width: more would be noise, fewer could hide which side an end is on.
         fewest = 1 if abs(self.value) < 1000 else 0  # Papers give percentages to one decimal.
-        digits = max(fewest, 1 - floor(log10(width))) if isfinite(width) else nan
+        digits = fewest if self.unit in _RANGES else nan
+        if isfinite(width):
+            digits = max(fewest, 1 - floor(log10(width)))
         style = f".{digits}f" if digits <= 6 else ".4g"
         bounded = isfinite(self.low) or isfinite(self.high)
         interval = f"[{self.low:{style}}, {self.high:{style}}]" if bounded else "(no interval)"

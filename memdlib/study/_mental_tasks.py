@@ -94,6 +94,8 @@ class MentalTasks:
         )
         if absent := sorted(set(map(str, subjects or ())) - set(map(str, numbers))):
             report.say(f"No recordings were found for subjects {', '.join(absent)}.")
+        elif subjects is None and len(numbers) < n_subjects:
+            report.say(f"Only {len(numbers)} of the {n_subjects} subjects asked for were found.")
 
     def _load(self, numbers: list[int], n_trials: int) -> Iterator[tuple[str, data.Trials]]:
         # Only the paper's own subjects go by a bare number, so no other is paired with its figures.

@@ -12,11 +12,12 @@ from memdlib.study._report import Report
 if TYPE_CHECKING:
     import pandas as pd
 
-PROTOCOLS = AS_PUBLISHED, LEAK_FREE = "as published", "leak-free"
+LEAK_FREE = "leak-free"
+PROTOCOLS = ("as published", LEAK_FREE)
 BASELINE = "Band power"
-_MIN_SUBJECTS = 4  # With fewer, a claim shows its interval but gets no verdict.
-_NEEDS = f"It takes {_MIN_SUBJECTS} subjects."
-_CEILINGS = {"%": 100.0, "features": inf}  # Values in these units cannot fall below 0 either.
+_MIN_SUBJECTS = 4  # With fewer, Student's interval is too erratic to show or to judge by.
+_NEEDS = f"An interval takes {_MIN_SUBJECTS} subjects."
+_NEVER_NEGATIVE = ("bits", "features")
 _TOLERANCE = 4.0  # points of accuracy
 
 
@@ -100,15 +101,17 @@ class TaskResults:
         is_paired = ours.index.isin(paper.index).all()
         target = paper[ours.index].mean() if is_paired else paper.mean()
         estimate = _mean(target + ours - paper[ours.index] if is_paired else ours, unit)
+        is_part = is_paired and len(ours) < len(paper)
+        styles = {"%": f"{target:.1f}%", "points": f"{target:+.1f} points"}
+        figure = styles.get(unit, f"{target:.3g} {unit}".strip())
         size = f"{tolerance:g} {'points' if unit == '%' else unit}".strip()
         self._report.claim(
             statement,
-            published=(f"{target:.1f}%" if unit == "%" else f"{target:.3g} {unit}".strip())
-            + (" on these subjects" if is_paired and len(ours) < len(paper) else ""),
+            published=figure + (" on these subjects" if is_part else ""),
             ours=estimate,
             rule=f"Reproduced if the 95% interval, paired by subject, lies within {size} of the "
             f"published mean, and not reproduced if all of it lies further away. {_NEEDS}",
-            holds=estimate.within(target, tolerance) if len(ours) >= _MIN_SUBJECTS else None,
+            holds=estimate.within(target, tolerance),
         )
 
     def claim_above(
@@ -134,7 +137,7 @@ class TaskResults:
             ours=estimate,
             rule=f"Reproduced if the 95% interval over subjects of {measure} lies above {limit:g}, "
             f"and not reproduced if none of it does. {_NEEDS}",
-            holds=estimate.above(limit) if len(ours) >= _MIN_SUBJECTS else None,
+            holds=estimate.above(limit),
         )
 
     def claim_without_leaks(self, what: str, decoder: str, published: Mapping[str, float]) -> None:
@@ -153,6 +156,6 @@ class TaskResults:
 
 def _mean(values: "pd.Series", unit: str) -> Estimate:
     estimate = Estimate.of_mean(values, unit=unit)
-    if unit not in _CEILINGS or len(values) == 1:
-        return estimate
-    return replace(estimate, low=max(estimate.low, 0), high=min(estimate.high, _CEILINGS[unit]))
+    if len(values) < _MIN_SUBJECTS:
+        return replace(estimate, low=-inf, high=inf)
+    return replace(estimate, low=max(estimate.low, 0)) if unit in _NEVER_NEGATIVE else estimate

@@ -12,6 +12,21 @@ def test_mean_has_students_interval():
     assert (estimate.low, estimate.high) == pytest.approx((2 - margin, 2 + margin), abs=1e-3)
 
 
+@pytest.mark.parametrize(
+    ("samples", "unit", "ends"),
+    [
+        ([40, 60], "%", (0, 100)),
+        ([90, 92], "%", (78.294, 100)),
+        ([-20, 0], "points", (-100, 100)),
+        ([90, 110], "%", (-27.062, 227.062)),  # Not shares of a whole, so no ceiling.
+        ([40, 60], "ms", (-77.062, 177.062)),
+    ],
+)
+def test_an_interval_ends_where_its_unit_does(samples, unit, ends):
+    estimate = Estimate.of_mean(samples, unit=unit)
+    assert (estimate.low, estimate.high) == pytest.approx(ends, abs=1e-3)
+
+
 def test_one_sample_decides_nothing():
     estimate = Estimate.of_mean([90])
     assert (estimate.above(50), estimate.below(50), estimate.within(90, 5)) == (None, None, None)

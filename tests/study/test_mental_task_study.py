@@ -64,6 +64,13 @@ def test_the_papers_files_are_preferred_and_a_dropped_trial_is_said(tmp_path, mo
     assert "subjects 9" in report.sentences[-1]
 
 
+def test_fewer_subjects_than_asked_for_is_said(shared_file, monkeypatch):
+    monkeypatch.setenv("MEMDLIB_DATA", str(shared_file("recordings/ssvep-led")))
+    report = Listener()
+    tasks = MentalTasks(report, n_subjects=99)
+    assert f"Only {len(tasks.recordings)} of the 99 subjects" in report.sentences[-1]
+
+
 @pytest.mark.parametrize(
     ("gaps", "holds"),
     [([1, 0, -1, 0], True), ([-9, -8, -9, -10], False), ([-9, 9, 0, 1], None), ([0, 0, 1], None)],
@@ -83,3 +90,21 @@ def test_a_lead_over_several_must_hold_over_each(other, holds):
     results.claim_above("A lead.", leads, published="Yes", measure="the lead")
     assert report.claims[0]["holds"] is holds
     assert report.claims[0]["ours"].value == 2.5
+
+
+def test_too_few_subjects_give_no_interval_and_no_verdict():
+    report, leads = Listener(), pd.DataFrame({"equal": [0, 0], "other": [5, 35]})
+    results = TaskResults(report, [], chance=50, label="")
+    results.claim_above("A lead.", leads, published="Yes", measure="the lead")
+    results.claim_level("A level.", pd.Series([70, 70, 70]), {"1": 70})
+    assert [(str(claim["ours"]), claim["holds"]) for claim in report.claims] == [
+        ("0.0 points (no interval)", None),
+        ("70.0% (no interval)", None),
+    ]
+
+
+def test_a_count_has_no_negative_end():
+    report, counts = Listener(), pd.Series([2, 2, 2, 20])
+    results = TaskResults(report, [], chance=50, label="")
+    results.claim_level("A count.", counts, {"1": 15}, unit="features")
+    assert report.claims[0]["ours"].low == 0
