@@ -26,7 +26,12 @@ def render_index(folder: Path, names: Iterable[str]) -> str:
     files = (*folder.glob(f"[!.]*/{RESULTS_FILE}"), *folder.glob(f"[!.]*/{FAILURE_FILE}"))
     entries = [_read_entry(path) for path in sorted({file.parent for file in files})]
     claims = [
-        claim | {"run": entry.results, "link": f"{entry.link}/report.html#claim-{number}"}
+        claim
+        | {
+            "run": entry.results,
+            "paper": entry.name.partition("_")[0].capitalize(),
+            "link": f"{entry.link}/report.html#claim-{number}",
+        }
         for entry in entries
         if entry.results
         for number, claim in enumerate(entry.results["claims"], start=1)

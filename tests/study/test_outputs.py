@@ -69,15 +69,22 @@ def test_two_tables_cannot_share_a_file(tmp_path, results):
 
 def test_the_summary_of_a_whole_study_fits_one_screen(tmp_path, results, open_offline):
     outputs = Outputs(tmp_path, ["waiting"])
+    statement = "Table IV: NA-MEMD is more accurate than a Butterworth filter (7 of 14 subjects)."
+    holds, fails, untested = (claim | {"statement": statement} for claim in results["claims"])
     for number in range(19):
-        changes = {"experiment": f"paper #{number}", "size": "full" if number < 4 else "quick"}
-        outputs.publish(new_notebook(), results | changes | {"claims": results["claims"] * 2})
-    page = open_offline(outputs.index, height=720)
-    box = page.locator(".summary").bounding_box()
-    assert box["y"] + box["height"] <= 720
-    assert page.locator(".summary h2 span").all_inner_texts() == ["38"] * 3
+        claims = [holds, fails, untested, untested, *[holds, fails] * (number < 6)]
+        changes = {"experiment": f"park_#{number}", "size": "full" if number < 18 else "quick"}
+        outputs.publish(new_notebook(), results | changes | {"claims": claims})
+    page = open_offline(outputs.index, width=1366, height=768)
+    for shown in page.locator(".summary").locator("li:visible, summary").all():
+        box = shown.bounding_box()
+        assert box["y"] + box["height"] <= 768
+    assert page.locator(".summary li:visible").count() == 50
+    assert page.locator(".summary h2 span").all_inner_texts() == ["25", "25", "38"]
     assert "Simulated data cannot test" in page.inner_text(".summary .not-tested")
-    assert "4 at full size, 15 at quick size" in page.inner_text("main")
+    assert "Park\xa0(38)" in page.inner_text(".summary .not-tested")
+    assert page.inner_text(".summary .reproduced").count("quick size") == 1
+    assert "18 at full size, 1 at quick size" in page.inner_text("main")
     assert "Not run yet: waiting" in page.inner_text("main")
     page.click(".claims a >> nth=0")
     page.wait_for_url("**/report.html#claim-1")
