@@ -1,11 +1,8 @@
 """The work of `memdlib decompose`, apart from its options so that `--help` imports none of it."""
 
 import re
-import signal
 import sys
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import dataclass
 from inspect import signature
 from pathlib import Path
@@ -13,8 +10,7 @@ from typing import Any
 
 import mne
 
-from memdlib.data import ReadError
-from memdlib.data._channels import match_channels
+from memdlib.data import ReadError, match_channels
 from memdlib.data._reading._errors import listed
 from memdlib.decomposition._directions import MAX_CHANNELS
 from memdlib.study._recording._analysis import (
@@ -57,8 +53,7 @@ class Job:
 
     def run(self) -> None:
         try:
-            with _cleaning_up_when_terminated():
-                self._run()
+            self._run()
         except ReadError as error:
             raise ValueError(self._with_flags(error.for_command_line())) from error
         except (TypeError, ValueError) as error:
@@ -177,16 +172,3 @@ def _flag(name: str) -> str:
 def _split(names: list[str]) -> list[str]:
     """Allow `C3,C4` for `C3 C4`."""
     return [part.strip() for name in names for part in name.split(",") if part.strip()]
-
-
-@contextmanager
-def _cleaning_up_when_terminated() -> Iterator[None]:
-    """Treat a cluster's or a shell's request to end as Ctrl-C, which leaves nothing behind."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGTERM, before)

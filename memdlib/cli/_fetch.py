@@ -46,7 +46,7 @@ def fetch(
     offered = {str(subject): files for subject, files in entry.list_downloads().items()}
     wanted = list(dict.fromkeys(word.lstrip("0") or word for word in subjects or offered))
     if unknown := [subject for subject in wanted if subject not in offered]:
-        first, *_, last = [*offered, list(offered)[-1]]
+        first, last = next(iter(offered)), next(reversed(offered))
         raise ValueError(
             f"--subjects must be from {first} to {last}, with spaces between; got {unknown[0]!r}."
         )

@@ -1,8 +1,11 @@
 """The commands, and the exit codes and one-line errors that they share."""
 
 import io
+import signal
 import sys
-from collections.abc import Sequence
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from importlib.metadata import version
 
 from cyclopts import App, CycloptsError, Parameter
@@ -20,7 +23,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         command, bound, _ = _app().parse_args(
             arguments, print_error=False, exit_on_error=False, verbose=False
         )
-        return command(*bound.args, **bound.kwargs) or 0
+        with _cleaning_up_when_terminated():
+            return command(*bound.args, **bound.kwargs) or 0
     except (CycloptsError, OSError, TypeError, ValueError) as error:
         print("memdlib:", " ".join(str(error).splitlines()), file=sys.stderr)
         return _BAD_INPUT
@@ -43,7 +47,19 @@ def _app() -> App:
     app.command(_fetch.fetch)
     cache = App(name="cache", help="Show the size of the cache of decompositions, or clear it.")
     cache.default(_cache.size)
-    cache.command(_cache.size)
     cache.command(_cache.clear)
     app.command(cache)
     return app
+
+
+@contextmanager
+def _cleaning_up_when_terminated() -> Iterator[None]:
+    """Treat a cluster's or a shell's request to end as Ctrl-C, which leaves nothing behind."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, before)

@@ -8,7 +8,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from memdlib.study._records import VERDICTS
-from memdlib.study._sources import KIND_LABELS, label_kinds, label_sources, substitutes
+from memdlib.study._sources import KIND_LABELS, label_kinds, label_sources
 
 
 @cache
@@ -26,7 +26,6 @@ def templates() -> Environment:
         repr=repr,
         label_kinds=label_kinds,
         label_sources=label_sources,
-        substitutes=substitutes,
         format_rows=_format_rows,
     )
     return environment

@@ -22,6 +22,7 @@ from papermill.parameterize import parameterize_notebook
 from memdlib.study._experiments import Run
 from memdlib.study._family import KernelFamily
 from memdlib.study._records import RECORD_MIME
+from memdlib.study._variables import FOLDER_VARIABLES
 
 # joblib already fills the cores; threads of linear algebra on top would only compete.
 _ONE_THREAD = (
@@ -30,8 +31,14 @@ _ONE_THREAD = (
     "MKL_NUM_THREADS",
     "VECLIB_MAXIMUM_THREADS",
 )
-_FOLDER_VARIABLES = ("MEMDLIB_DATA", "MEMDLIB_CACHE", "MNE_DATA")
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
+
+# The scientific libraries hold so many objects that, by default, a kernel spends over a second
+# searching them for garbage while it imports them, and again as it exits.
+_LAUNCH = (
+    "import atexit, gc, runpy; gc.set_threshold(20_000); atexit.register(gc.freeze); "
+    "runpy.run_module('ipykernel_launcher', run_name='__main__')"
+)
 
 # Failures are reported once, by the runner.
 _SILENT = logging.Logger(__name__, level=logging.CRITICAL + 1)
@@ -51,7 +58,7 @@ class _ThisPython(AsyncKernelManager):
 
     @property
     def kernel_spec(self) -> KernelSpec:
-        command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+        command = [sys.executable, "-c", _LAUNCH, "-f", "{connection_file}"]
         return KernelSpec(argv=command, language="python", display_name="Python 3")
 
 
@@ -143,7 +150,7 @@ def _prepare(run: Run) -> nbformat.NotebookNode:
 
 def _environment(variables: Mapping[str, str]) -> dict[str, str]:
     environment = dict.fromkeys(_ONE_THREAD, "1") | dict(os.environ) | dict(variables)
-    for name in _FOLDER_VARIABLES:  # The kernel works in another folder.
+    for name in FOLDER_VARIABLES:  # The kernel works in another folder.
         if environment.get(name):
             environment[name] = str(Path(environment[name]).expanduser().resolve())
     return environment | {"PLOTLY_RENDERER": "plotly_mimetype"}

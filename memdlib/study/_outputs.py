@@ -34,8 +34,8 @@ class Outputs:
         except OSError as error:
             raise ValueError(f"--out must be a folder that can be written: {error}") from error
 
-    def publish(self, notebook: nbformat.NotebookNode, results: Record) -> Path:
-        """Replace an experiment's results, all at once. Returns the path of the report."""
+    def publish(self, notebook: nbformat.NotebookNode, results: Record) -> None:
+        """Replace an experiment's results, all at once."""
         tables = records_in(notebook, "table")
         names = [table["name"].lower() for table in tables]
         if repeated := [name for name in names if names.count(name) > 1]:
@@ -49,7 +49,6 @@ class Outputs:
             for table, entry in zip(tables, results["tables"], strict=True):
                 write_csv(new / entry["file"], table)
             write_json(new / RESULTS_FILE, results)
-        return target / REPORT_FILE
 
     def publish_failure(self, notebook: nbformat.NotebookNode | None, failure: Record) -> None:
         """Put a failure beside the earlier results, which stay as they are."""

@@ -26,6 +26,7 @@ from memdlib.study._sources import (
     unique,
 )
 from memdlib.study._tables import check_table_name, flatten
+from memdlib.study._variables import JOBS_VARIABLE, SCHEDULER_VARIABLE
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -34,8 +35,6 @@ if TYPE_CHECKING:
     from memdlib.data import Source
     from memdlib.viz._explore import Panel
 
-JOBS_VARIABLE = "MEMDLIB_JOBS"
-SCHEDULER_VARIABLE = "MEMDLIB_SCHEDULER"
 _PROGRESS_SECONDS = 0.3
 
 Sources: TypeAlias = "Source | Sequence[Source] | None"

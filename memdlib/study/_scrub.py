@@ -10,6 +10,7 @@ from typing import Any
 
 import memdlib
 from memdlib.study._cache import cache_folder
+from memdlib.study._variables import FOLDER_VARIABLES
 
 _TERMINAL_CODE = re.compile(r"\x1b\[[0-9;?]*[A-Za-z]")
 _BINARY_KEYS = ("bdata", "image/png", "image/jpeg")
@@ -19,7 +20,7 @@ def scrub(value: Any, folders: Iterable[Path]) -> Any:
     """JSON-like `value` with "…" in place of `folders` and of those the run uses by itself."""
     known = [
         *folders,
-        *(Path(os.environ[name]) for name in ("MEMDLIB_DATA", "MNE_DATA") if os.environ.get(name)),
+        *(Path(os.environ[name]) for name in FOLDER_VARIABLES if os.environ.get(name)),
         *map(Path, (sys.prefix, sys.base_prefix, tempfile.gettempdir(), "~", ".")),
         Path(memdlib.__file__).parent.parent,
         cache_folder().parent,

@@ -122,7 +122,7 @@ def test_bad_calls_get_the_methods_own_error():
 def test_the_command_shows_and_clears_only_the_caches_own_files(capsys):
     cached(memdlib.emd, X)
     (cache_folder() / "mine.npz").touch()
-    for arguments in (["cache"], ["cache", "clear"], ["cache", "size"]):
+    for arguments in (["cache"], ["cache", "clear"], ["cache"]):
         assert main(arguments) == 0
     before, removed, after = capsys.readouterr().out.splitlines()
     assert before.startswith("1 decomposition (")

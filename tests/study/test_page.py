@@ -40,6 +40,13 @@ def test_maths(source, expected):
     assert expected in render_markdown(source)
 
 
+@pytest.mark.parametrize("variable", ["MEMDLIB_DATA", "MNE_DATA", "MNE_DATASETS_EEGBCI_PATH"])
+def test_every_folder_of_recordings_is_scrubbed(variable, monkeypatch):
+    folder = Path("/clinic").absolute()
+    monkeypatch.setenv(variable, str(folder))
+    assert scrub(f"Searched {folder}.", []) == "Searched …."
+
+
 def test_scrubbing_takes_folders_and_nothing_else():
     folder = Path("/data").absolute()
     assert scrub([f"\x1b[32m{folder}/S1.edf", repr(str(folder))], [folder]) == ["…/S1.edf", "'…'"]
