@@ -33,8 +33,6 @@ class Correlation:
         The largest correlation over lags, for each segment of one person and each of another.
     waves : (n_realisations, n_people, n_times)
         Each person's primary IMF, averaged over their channels.
-    primary_imfs : (n_realisations, n_people)
-        Which IMF that is, counted from 0.
     """
 
     statistic: float
@@ -44,7 +42,6 @@ class Correlation:
     noise: FloatArray | None = field(repr=False)
     segments: FloatArray = field(repr=False)
     waves: FloatArray = field(repr=False)
-    primary_imfs: NDArray[np.intp] = field(repr=False)
 
 
 @dataclass(frozen=True)
@@ -66,14 +63,14 @@ class Correlator:
 
     def of_realisations(
         self, group: Group, n_realisations: int, seed: int
-    ) -> tuple[FloatArray, FloatArray | None, FloatArray, NDArray[np.intp]]:
-        """Steps i to xv: the people's and the noise's statistics, the waves, and their IMFs."""
+    ) -> tuple[FloatArray, FloatArray | None, FloatArray]:
+        """Steps i to xv: the people's and the noise's statistics, and the waves."""
         repeated = [np.broadcast_to(x, (n_realisations, *x.shape)) for x in group.signals]
         modes, primary, waves = self._primary(repeated, seed)
         noise = None
         if modes.noise_imfs is not None and self.n_noise > 1:
             noise = self._mean_peak(modes.noise_imfs[np.arange(n_realisations), primary[:, 0]])
-        return self._mean_peak(waves), noise, waves, primary
+        return self._mean_peak(waves), noise, waves
 
     def between(self, first: FloatArray, second: FloatArray) -> FloatArray:
         """(..., n_segments, n_segments) for two arrays of waves, (..., n_times)."""
@@ -180,7 +177,7 @@ def intrinsic_correlation(
     if check_integer("n_surrogates", n_surrogates, low=0):
         lineups = with_surrogates(group, n_surrogates, level, seed)
         p_value = rank_p_value(correlator.of_lineups(lineups, seed))
-    realisations, noise, waves, primary = correlator.of_realisations(group, n_realisations, seed)
+    realisations, noise, waves = correlator.of_realisations(group, n_realisations, seed)
     return Correlation(
         statistic=float(realisations.mean()),
         p_value=p_value,
@@ -189,5 +186,4 @@ def intrinsic_correlation(
         noise=noise,
         segments=correlator.between(*np.broadcast_arrays(waves[:, :, None], waves[:, None])),
         waves=waves,
-        primary_imfs=primary,
     )

@@ -151,7 +151,7 @@ def _z_test(
     """Steps xvi and xvii: a one-sided, two-sample Z-test."""
     check_integer("n_noise, with null='paper',", correlator.n_noise, low=2)
     n_realisations = check_integer("n_realisations", n_realisations, low=2)
-    signal, noise, _, _ = correlator.of_realisations(group, n_realisations, seed)
+    signal, noise, _ = correlator.of_realisations(group, n_realisations, seed)
     assert noise is not None
     error = sqrt((signal.var(ddof=1) + noise.var(ddof=1)) / n_realisations)
     z = (signal.mean() - noise.mean()) / error if error else 0.0

@@ -10,7 +10,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 from scipy.special import entr
 
-from memdlib._checks import FloatArray, check_integer, check_option, check_positive
+from memdlib._checks import FloatArray, check_option, check_positive
 from memdlib.spectral import instantaneous
 
 # A phase is a 16-bit fraction of a turn, so that differences wrap round by themselves.
@@ -31,25 +31,17 @@ class Segments:
     n_bins: int
 
     @classmethod
-    def plan(
-        cls, n_times: int, sfreq: float, segment: float, measure: str, n_bins: int | None
-    ) -> "Segments":
+    def plan(cls, n_times: int, sfreq: float, segment: float, measure: str) -> "Segments":
         length = round(check_positive("segment", segment) * sfreq)
         if not _MIN_SAMPLES <= length <= n_times:
             raise ValueError(
                 f"segment must be between {_MIN_SAMPLES / sfreq:g} s ({_MIN_SAMPLES} samples) and "
                 f"the length of the signals, {n_times / sfreq:g} s; got {segment:g} s."
             )
-        if n_bins is None:
-            n_bins = round(exp(0.626 + 0.4 * log(length - 1)))  # Otnes and Enochson's rule
+        n_bins = round(exp(0.626 + 0.4 * log(length - 1)))  # Otnes and Enochson's rule
         last = n_times - length
         starts = np.linspace(0, last, ceil(2 * last / length) + 1).round().astype(np.intp)
-        return cls(
-            starts,
-            length,
-            check_option("measure", measure, ("entropy", "plv")),
-            check_integer("n_bins", n_bins, low=2, high=length),
-        )
+        return cls(starts, length, check_option("measure", measure, ("entropy", "plv")), n_bins)
 
     def course(self, people: Sequence[Phases], shifts: NDArray[np.intp]) -> FloatArray:
         """The synchrony of each pair of people in each segment, (n_people, n_people, n_segments).

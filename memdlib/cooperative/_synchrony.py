@@ -68,7 +68,6 @@ def phase_synchrony(
     tmin: PerPerson = None,
     measure: str = "entropy",
     segment: float = 1.0,
-    n_bins: int | None = None,
     n_surrogates: int = 199,
     level: float = 0.05,
     seed: int = 0,
@@ -92,11 +91,10 @@ def phase_synchrony(
     measure : "entropy" or "plv"
         The index (Hmax - H) / Hmax of the histogram of phase differences (Tass et al. 1998), or
         the phase-locking value. Both lie above 0 by chance, the more so in short segments.
+        The histogram of a segment of M samples has exp(0.626 + 0.4 ln(M - 1)) bins.
     segment : float
         The length of a segment in seconds. The test has power only if the signals are several
         segments long.
-    n_bins : int or None
-        For the histogram. By default exp(0.626 + 0.4 ln(M - 1)) for M samples in a segment.
     n_surrogates : int
         The number of random shifts. The smallest p-value is 1 / (n_surrogates + 1), so 0 skips
         the test and gives a p-value of 1.
@@ -106,7 +104,7 @@ def phase_synchrony(
         Fixes the shifts.
     """
     group = check_people(people, sfreq=sfreq, windows=windows, tmin=tmin)
-    segments = Segments.plan(group.signals[0].shape[-1], group.sfreq, segment, measure, n_bins)
+    segments = Segments.plan(group.signals[0].shape[-1], group.sfreq, segment, measure)
     _check_test(n_surrogates, level, seed)
     phases = [phases_of(signal) for signal in group.signals]
     test = shift_test(phases, segments, n_surrogates, np.random.default_rng(seed))
@@ -121,7 +119,6 @@ def intrinsic_phase_synchrony(
     tmin: PerPerson = None,
     measure: str = "entropy",
     segment: float = 1.0,
-    n_bins: int | None = None,
     n_surrogates: int = 199,
     level: float = 0.05,
     seed: int = 0,
@@ -145,7 +142,7 @@ def intrinsic_phase_synchrony(
 
     Parameters
     ----------
-    people, sfreq, windows, tmin, measure, segment, n_bins, n_surrogates, level
+    people, sfreq, windows, tmin, measure, segment, n_surrogates, level
         As in `phase_synchrony`.
     seed : int
         Fixes the noise channels and the shifts.
@@ -158,7 +155,7 @@ def intrinsic_phase_synchrony(
         Threads over realisations. It never changes the result.
     """
     group = check_people(people, sfreq=sfreq, windows=windows, tmin=tmin)
-    segments = Segments.plan(group.signals[0].shape[-1], group.sfreq, segment, measure, n_bins)
+    segments = Segments.plan(group.signals[0].shape[-1], group.sfreq, segment, measure)
     _check_test(n_surrogates, level, seed)
     check_integer("n_realisations", n_realisations, low=1)
     check_n_jobs(n_jobs)

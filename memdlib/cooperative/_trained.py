@@ -14,12 +14,14 @@ from sklearn.utils.validation import check_is_fitted
 from memdlib._checks import FloatArray, check_integer, check_number, check_positive, check_signal
 from memdlib.cooperative._people import Windows, each_window, window_bounds
 
+_BIN_SECONDS = 0.04
+
 
 class P300Classifier(ClassifierMixin, BaseEstimator):
     """One shrinkage LDA for each person, with their evidence added up.
 
     Takes band-passed trials (n_trials, n_channels, n_times) with everyone's channels one after
-    another. The features are mean amplitudes in short bins. Each person's score is a log-likelihood
+    another. The features are mean amplitudes in 40 ms bins. Each person's score is a log-likelihood
     ratio, so the sum is the right way to join people whose backgrounds are independent, and a
     person with a weak P300 counts for little.
 
@@ -32,8 +34,6 @@ class P300Classifier(ClassifierMixin, BaseEstimator):
     windows, tmin
         (start, stop) in seconds for everyone or for each person, and the time of the first sample.
         None takes the whole trial.
-    bin_width
-        In seconds.
 
     Attributes
     ----------
@@ -50,13 +50,11 @@ class P300Classifier(ClassifierMixin, BaseEstimator):
         n_channels: Sequence[int] | None = None,
         windows: Windows = None,
         tmin: float = 0.0,
-        bin_width: float = 0.04,
     ) -> None:
         self.sfreq = sfreq
         self.n_channels = n_channels
         self.windows = windows
         self.tmin = tmin
-        self.bin_width = bin_width
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         trials, labels = _check_trials(X), np.asarray(y)
@@ -109,7 +107,7 @@ class P300Classifier(ClassifierMixin, BaseEstimator):
 
     def _features(self, trials: FloatArray) -> list[FloatArray]:
         sfreq, tmin = check_positive("sfreq", self.sfreq), check_number("tmin", self.tmin)
-        width = max(1, round(check_positive("bin_width", self.bin_width) * sfreq))
+        width = max(1, round(_BIN_SECONDS * sfreq))
         given = [trials.shape[1]] if self.n_channels is None else self.n_channels
         counts = [check_integer("n_channels", n, low=1) for n in np.ravel(given).tolist()]
         if sum(counts) != trials.shape[1]:

@@ -37,10 +37,11 @@ def test_locked_tones_score_one_and_slipping_tones_zero(measure):
 
 
 def test_half_a_turn_of_slip_in_each_segment_has_a_known_answer():
-    options = {"people": [tone(13), tone(13.5)], "sfreq": SFREQ, "n_bins": 20}
+    options = {"people": [tone(13), tone(13.5)], "sfreq": SFREQ}
     assert phase_synchrony(**options, measure="plv").statistic == pytest.approx(2 / np.pi, abs=0.01)
-    half_the_bins = 1 - np.log(10) / np.log(20)
-    assert phase_synchrony(**options).statistic == pytest.approx(half_the_bins, abs=0.03)
+    # Of 12 bins, centred on zero, half a turn fills five and half of two more.
+    index = 1 - (5 / 6 * np.log(6) + 1 / 6 * np.log(12)) / np.log(12)
+    assert phase_synchrony(**options).statistic == pytest.approx(index, abs=0.01)
 
 
 def test_the_measures_match_their_definitions():
