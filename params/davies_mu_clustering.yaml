@@ -1,5 +1,4 @@
-# The paper's 140 test trials, with every choice that it leaves open.
-n_trials: 140
+# Every choice that the paper leaves open.
 linkages: [single, average, complete, ward]
 stops: [rilling, s_number, fixed]
 n_directions: 64
