@@ -8,7 +8,7 @@ from scipy.fft import rfft, rfftfreq
 from scipy.special import entr
 
 from memdlib._checks import FloatArray
-from memdlib.decomposition._kernels.compiler import entry
+from memdlib._compiler import entry
 
 FEATURES = ("rms", "variance", "entropy", "lempel_ziv", "central_frequency", "maximum_frequency")
 _ENERGY_BELOW = {"central_frequency": 0.5, "maximum_frequency": 0.95}

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from memdlib._checks import FloatArray
-from memdlib.decomposition._kernels.compiler import entry, inner
+from memdlib._compiler import entry, inner
 
 Indices = NDArray[np.intp]
 

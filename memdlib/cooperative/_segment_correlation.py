@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from memdlib._checks import FloatArray
-from memdlib.decomposition._kernels.compiler import entry
+from memdlib._compiler import entry
 
 _PAIRS_AT_ONCE = 64  # enough to fill the vector registers, few enough to stay in the cache
 

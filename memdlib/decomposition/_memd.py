@@ -86,7 +86,7 @@ def memd(
     used_seed, seeds = resolve_seed(seed, tuple(batch))
     settings = {
         "method": "memd",
-        "alpha": _check_alpha(alpha),
+        "alpha": check_alpha(alpha),
         "n_noise": n_noise,
         "noise_snr_db": check_number("noise_snr_db", noise_snr_db, low=-200, high=200),
         "seed": used_seed if n_noise else None,
@@ -122,10 +122,10 @@ def adapt_directions(directions: ArrayLike, x: ArrayLike, *, alpha: float | str)
     signal = inspect_input(x, None).read()
     if signal.ndim != 2:
         raise ValueError(f"x must have shape (n_channels, n_times); got {signal.shape}.")
-    return adapt(direction_vectors(len(signal), directions=directions), signal, _check_alpha(alpha))
+    return adapt(direction_vectors(len(signal), directions=directions), signal, check_alpha(alpha))
 
 
-def _check_alpha(alpha: float | str) -> float | str:
+def check_alpha(alpha: float | str) -> float | str:
     if isinstance(alpha, str):
         if alpha != "auto":
             raise ValueError(f"alpha must be a number or 'auto'; got {alpha!r}.")

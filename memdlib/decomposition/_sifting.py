@@ -1,8 +1,9 @@
 """Driving the kernels: scaling, taking one IMF after another, and knowing when to end."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from typing import NamedTuple
+from functools import partial
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +17,9 @@ from ._kernels.simd import LANES
 from ._kernels.workspace import AUTOMATIC_ALPHA, Scratch, Workspace, scratch, workspace
 
 NO_IMF = univariate.NO_IMF
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
 
 # Signals are scaled to a peak between 0.5 and 1, so these are relative to the input.
 _FLAT = 2e-15  # a smaller step is a plateau
@@ -94,25 +98,32 @@ def sift_channels(
     work = _workspace(remainder, directions, alpha)
     scratches = [scratch(work) for _ in range(min(n_threads, len(work.surveys)))]
     progress = work.progress[0]
-    for _ in range(most_imfs(work.n_times, max_imfs)):
-        if (remainder.max(axis=1) - remainder.min(axis=1)).max() <= floor:
-            return
-        _start(work, remainder)
-        if _run_stages(monitor, work, scratches, rule) == multivariate.EXHAUSTED:
-            return
-        imf = np.empty_like(remainder)
-        for tile, rows in _tiles(work, imf):
-            rows[:] = tile
-        remainder -= imf
-        monitor.imf_done()
-        counts = np.array([progress["n_sifts"]]), np.array([progress["converged"]])
-        yield Mode(np.ldexp(imf, exponent, out=imf), *counts)
+    # Spans of time, one for each thread, in which to move the samples between two IMFs.
+    size = -(-work.n_times // len(scratches))
+    spans = [
+        slice(start, min(start + size, work.n_times)) for start in range(0, work.n_times, size)
+    ]
+    _load(work, remainder, slice(0, work.n_times))
+    spread = np.ptp(remainder, axis=1).max()
+    with ThreadPoolExecutor(max(1, len(scratches) - 1)) as pool:  # starts threads only on demand
+        for _ in range(most_imfs(work.n_times, max_imfs)):
+            if (
+                spread <= floor
+                or _sift(monitor, work, scratches, rule, pool) == multivariate.EXHAUSTED
+            ):
+                return
+            imf = np.empty_like(remainder)
+            extremes = _share(pool, partial(_take_imf, work, remainder, exponent, imf), spans)
+            spread = np.ptp(np.concatenate(extremes), axis=0).max()
+            monitor.imf_done()
+            yield Mode(imf, np.array([progress["n_sifts"]]), np.array([progress["converged"]]))
 
 
 def adapt(directions: FloatArray, channels: FloatArray, alpha: float | str) -> FloatArray:
     """The directions of the next sift of `channels`."""
     work = _workspace(channels, directions, alpha)
-    _start(work, normalise(channels, axis=None)[0])
+    _load(work, normalise(channels, axis=None)[0], slice(0, work.n_times))
+    work.progress["stage"] = multivariate.START
     multivariate.advance(work, scratch(work), Rule(0, 0), 1)
     return work.directions.transpose(0, 2, 1).reshape(-1, work.n_channels)[: len(directions)]
 
@@ -122,32 +133,65 @@ def _workspace(channels: FloatArray, directions: FloatArray, alpha: float | str)
     return workspace(channels.shape[1], directions, pull, _FLAT)
 
 
-def _tiles(work: Workspace, channels: FloatArray) -> Iterator[tuple[FloatArray, FloatArray]]:
-    """Views of the same channels in the workspace and in `channels`."""
+def _tiles(
+    work: Workspace, channels: FloatArray, span: slice
+) -> Iterator[tuple[FloatArray, FloatArray]]:
+    """Views of the same samples in the workspace and in `channels`."""
     for index, tile in enumerate(work.signal):
-        rows = channels[index * LANES : (index + 1) * LANES]
-        yield tile[: work.n_times, : len(rows)].T, rows
+        rows = channels[index * LANES : (index + 1) * LANES, span]
+        yield tile[span, : len(rows)].T, rows
 
 
-def _start(work: Workspace, channels: FloatArray) -> None:
-    for tile, rows in _tiles(work, channels):
+def _load(work: Workspace, channels: FloatArray, span: slice) -> None:
+    for tile, rows in _tiles(work, channels, span):
         tile[:] = rows
-    work.progress["stage"] = multivariate.START
 
 
-def _run_stages(monitor: Monitor, work: Workspace, scratches: list[Scratch], rule: Rule) -> int:
-    advance, stage, (own, *others) = multivariate.advance, multivariate.START, scratches
-    if not others:
-        n_stages = max(1, _STAGE_SAMPLES_PER_CALL // (work.knots.size * len(work.signal)))
-        while stage < multivariate.FOUND:
-            monitor.check()
-            stage = advance(work, own, rule, n_stages)
-        return stage
-    with ThreadPoolExecutor(len(others)) as pool:
+def _take_imf(
+    work: Workspace,
+    remainder: FloatArray,
+    exponent: NDArray[np.int32],
+    imf: FloatArray,
+    span: slice,
+) -> FloatArray:
+    """Move the IMF out of the workspace, and what is left of the signal into it.
+
+    Returns the least and the greatest value that is left in each channel, (2, n_channels).
+    """
+    for tile, rows in _tiles(work, imf, span):
+        rows[:] = tile
+    found, left = imf[:, span], remainder[:, span]
+    left -= found
+    np.ldexp(found, exponent, out=found)
+    _load(work, remainder, span)
+    return np.array([left.min(axis=1), left.max(axis=1)])
+
+
+def _sift(
+    monitor: Monitor,
+    work: Workspace,
+    scratches: list[Scratch],
+    rule: Rule,
+    pool: ThreadPoolExecutor,
+) -> int:
+    """Sift the workspace's signal until it is an IMF, or proves to have none. Return which."""
+    advance, own = multivariate.advance, scratches[0]
+    stage = work.progress["stage"] = multivariate.START
+    if len(scratches) > 1:
         while (stage := advance(work, own, rule, 1)) < multivariate.FOUND:
-            helping = [pool.submit(advance, work, other, rule, 0) for other in others]
-            advance(work, own, rule, 0)
-            for future in helping:
-                if not future.cancel():  # a thread that has not woken yet is not waited for
-                    future.result()
+            _share(pool, lambda each: advance(work, each, rule, 0), scratches)
+        return stage
+    n_stages = max(1, _STAGE_SAMPLES_PER_CALL // (work.knots.size * len(work.signal)))
+    while stage < multivariate.FOUND:
+        monitor.check()
+        stage = advance(work, own, rule, n_stages)
     return stage
+
+
+def _share(
+    pool: ThreadPoolExecutor, function: Callable[[Item], Result], items: Sequence[Item]
+) -> list[Result]:
+    """Map over `items`, taking the first here, and any for which no thread has woken in time."""
+    helping = [(item, pool.submit(function, item)) for item in items[1:]]
+    first = function(items[0])
+    return [first, *(function(item) if task.cancel() else task.result() for item, task in helping)]

@@ -47,7 +47,7 @@ def explore_recording(
     out
         The folder for exports and uploads. It is made when first needed.
     """
-    from memdlib.decomposition._memd import _check_alpha
+    from memdlib.decomposition._memd import check_alpha
     from memdlib.study._recording._analysis import METHODS
     from memdlib.study._recording._panel import Explorer
 
@@ -57,7 +57,7 @@ def explore_recording(
         n_directions = check_integer("n_directions", n_directions, low=1)
     start = {
         "method": check_option("method", method, METHODS),
-        "alpha": _check_alpha(alpha),
+        "alpha": check_alpha(alpha),
         "n_noise": check_integer("n_noise", n_noise, low=0),
         "noise_snr_db": check_number("noise_snr_db", noise_snr_db),
         "n_directions": n_directions or "auto",

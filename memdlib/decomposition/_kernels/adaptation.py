@@ -2,7 +2,8 @@
 
 from math import sqrt
 
-from .compiler import inner
+from memdlib._compiler import inner
+
 from .projection import outer_sum
 from .simd import LANES, Pointer, at, count_bits, greater, load, splat, store
 from .workspace import AUTOMATIC_ALPHA, Workspace

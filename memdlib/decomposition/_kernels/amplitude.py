@@ -4,7 +4,8 @@ The squared gap is first summed over the tiles of channels, in a scratch row for
 a block without knots it is a polynomial of degree six, and seven rows hold its coefficients.
 """
 
-from .compiler import inlined
+from memdlib._compiler import inlined
+
 from .envelope import Cubic, step
 from .simd import (
     LANES,

@@ -1,6 +1,7 @@
 """One envelope within one chunk: its spline, and how to step a cubic from sample to sample."""
 
-from .compiler import inlined, inner
+from memdlib._compiler import inlined, inner
+
 from .knots import COUNT, FIRST, LAYOUT_SIZE, LEFT_AXIS, RIGHT_AXIS, source_of
 from .simd import LANES, Pointer, Vector, at, load, minus_product, splat, store
 from .spline import Factors, factorise, factors_in

@@ -5,7 +5,8 @@ Knots: the extrema in order of time, after END_SLOTS free slots. Maxima and mini
 each envelope owns every second slot, and continues into the free slots with its mirrored knots.
 """
 
-from .compiler import inlined, inner
+from memdlib._compiler import inlined, inner
+
 from .simd import LANES, Pointer, Vector, as_words, at, greater, lowest_bit, splat
 
 WORD = 64

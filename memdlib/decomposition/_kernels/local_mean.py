@@ -7,8 +7,9 @@ knot, and the sum is integrated once. Integration restarts in every block, which
 
 from math import sqrt
 
+from memdlib._compiler import inlined, inner
+
 from .amplitude import add_norms, add_square_polynomial, add_squares
-from .compiler import inlined, inner
 from .envelope import clear_jumps, cubic_at, is_one_piece, place_jumps, prepare, solve, step
 from .knots import COUNT
 from .simd import LANES, Pointer, at, lane_sum, load, splat, store

@@ -5,8 +5,9 @@ number of threads gives the same bits. Each takes items until none is left, and 
 decisions in between.
 """
 
+from memdlib._compiler import entry, inner
+
 from .adaptation import adapt_directions
-from .compiler import entry, inner
 from .knots import COUNT
 from .local_mean import sum_envelopes
 from .projection import place_knots, project_chunk

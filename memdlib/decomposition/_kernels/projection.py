@@ -1,6 +1,7 @@
 """Projecting a multichannel signal on the directions, and finding each projection's knots."""
 
-from .compiler import inlined, inner
+from memdlib._compiler import inlined, inner
+
 from .knots import (
     COUNT,
     END_SLOTS,

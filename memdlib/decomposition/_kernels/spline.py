@@ -9,7 +9,8 @@ slope of the chord from knot i to knot i + 1, the inner bends follow from two sw
 The outer bends continue the neighbouring pieces.
 """
 
-from .compiler import inlined, inner
+from memdlib._compiler import inlined, inner
+
 from .simd import LANES, Pointer, at, load, splat, store
 
 N_FACTORS = 5

@@ -6,7 +6,8 @@ a sift surveys only where the last one suggests that proof will be found, and su
 when it is not. The guesses here change the time taken, never the decision.
 """
 
-from .compiler import inner
+from memdlib._compiler import inner
+
 from .rule import RILLING, Rule
 from .workspace import BLOCK, Workspace
 

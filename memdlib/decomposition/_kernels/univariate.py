@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .compiler import entry, inner
+from memdlib._compiler import entry, inner
+
 from .knots import (
     COUNT,
     END_SLOTS,

@@ -7,7 +7,7 @@ import numba.core.caching
 import numpy as np
 
 import memdlib
-from memdlib.decomposition._kernels.compiler import entry
+from memdlib._compiler import entry
 
 LATER_PROCESS = """
 import numpy as np, memdlib
