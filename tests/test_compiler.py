@@ -10,7 +10,7 @@ import memdlib
 from memdlib._compiler import entry
 
 LATER_PROCESS = """
-import numpy as np, memdlib
+import sys, numpy as np, memdlib
 from memdlib.decomposition._kernels import multivariate, univariate
 
 x = np.random.default_rng(0).standard_normal((20, 3000)).astype("f4")
@@ -19,6 +19,7 @@ memdlib.memd(x[:2, :99], stop="s_number"), memdlib.ceemdan(x[0, ::50], n_ensembl
 memdlib.emd(np.asfortranarray(x), stop=memdlib.Rilling(1, 1, 1))
 for kernel in multivariate.advance, univariate.peel:
     print(len(kernel.stats.cache_hits), len(kernel.stats.cache_misses))
+print("scipy.linalg" in sys.modules)
 """
 
 
@@ -26,7 +27,7 @@ def test_one_cached_specialisation_serves_every_later_call():
     x = np.random.default_rng(0).standard_normal((3, 50))
     memdlib.memd(x), memdlib.emd(x)
     counts = subprocess.check_output([sys.executable, "-c", LATER_PROCESS], text=True)
-    assert counts.splitlines() == ["1 0", "1 0"]
+    assert counts.splitlines() == ["1 0", "1 0", "False"]
 
 
 def test_a_kernel_runs_where_no_cache_can_be_written(monkeypatch):

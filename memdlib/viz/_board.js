@@ -71,6 +71,10 @@ async function render({ model, el }) {
     );
     if (!stale.length) return [];
     const content = JSON.parse(text);
+    // The figures come first: plotly measures the page, which is slow once its text has changed.
+    const drawn = stale
+      .filter((part) => FIGURES.includes(part))
+      .map((part) => drawFigure(column.bodies[part], part, content[part]));
     column.head.replaceChildren();
     add(column.head, "strong", "", content.title);
     add(column.head, "span", "", content.summary);
@@ -78,9 +82,7 @@ async function render({ model, el }) {
     column.bodies.code.textContent = content.code;
     column.bodies.diagnostics.innerHTML = content.diagnostics; // escaped by its template
     for (const part of stale) column.drawn[part] = text;
-    return stale
-      .filter((part) => FIGURES.includes(part))
-      .map((part) => drawFigure(column.bodies[part], part, content[part]));
+    return drawn;
   }
 
   async function draw() {

@@ -64,10 +64,10 @@ def plot_imfs(
     if not rows:
         raise ValueError("decomposition holds only zeros, so there is no IMF to draw.")
     sfreq, tmin = _rate(decomposition, sfreq), check_number("tmin", tmin)
-    return style(go.Figure(*stack_rows(rows, names, sfreq, tmin, unit)))
+    return style(go.Figure(*_stack_rows(rows, names, sfreq, tmin, unit)))
 
 
-def stack_rows(
+def _stack_rows(
     rows: Mapping[str, FloatArray],
     names: Sequence[str],
     sfreq: float | None,

@@ -60,6 +60,7 @@ _TEMPLATE = go.layout.Template(
     },
     data={"heatmap": [{"autocolorscale": False, "colorbar": _COLORBAR, "colorscale": "Viridis"}]},
 )
+_TEMPLATE_JSON = _TEMPLATE.to_plotly_json()
 
 
 def style(fig: go.Figure, *, height: int | None = None) -> go.Figure:
@@ -91,7 +92,7 @@ def styled_json(traces: list[dict[str, Any]], layout: dict[str, Any]) -> dict[st
     Plotly's checks of a figure cost more than the sifting behind it, which a live view feels.
     """
     data = [{name: _encoded(value) for name, value in trace.items()} for trace in traces]
-    return {"data": data, "layout": layout | {"template": _TEMPLATE.to_plotly_json()}}
+    return {"data": data, "layout": layout | {"template": _TEMPLATE_JSON}}
 
 
 def _encoded(value: Any) -> Any:

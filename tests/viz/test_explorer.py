@@ -3,6 +3,7 @@
 import subprocess
 import sys
 import threading
+from base64 import b64decode
 from pathlib import Path
 
 import mne
@@ -75,7 +76,7 @@ def test_hostile_names_stay_text_in_the_code_and_the_figures(tmp_path, picks, ep
     wanted = data[0, [HOSTILE.index(name) for name in picks], first : first + 250]
     np.testing.assert_allclose(np.squeeze(d.reconstruct(residue=True)), wanted, atol=1e-18)
     lines = explorer._views[0].content["imfs"]["data"]
-    assert lines[0]["x0"] == pytest.approx(1.5)
+    assert np.frombuffer(b64decode(lines[0]["x"]["bdata"]), "<f4")[0] == pytest.approx(1.5)
     assert not any("<" in line["name"] for line in lines)
     assert "<script>" not in explorer._about.value
     assert "&lt;script&gt;" in explorer._about.value

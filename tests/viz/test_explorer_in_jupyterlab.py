@@ -22,7 +22,10 @@ def first_imf(page, title, column=0):
     """The line of IMF 1 in the first channel, once the heading says `title`."""
     page.locator(".memdlib-board header").nth(column).get_by_text(title).wait_for()
     plot = page.locator(STACK).nth(column)
-    return plot.evaluate("div => [...div._fullData.find((line) => line.yaxis === 'y2').y]")
+    line = plot.evaluate("({ _fullData: [{ y, customdata }] }) => [[...y], [...customdata]]")
+    heights, values = np.array(line)[:, np.abs(np.array(line[0]) + 1) < 0.5]  # the second row
+    assert np.corrcoef(heights, values)[0, 1] > 0.999999
+    return values.tolist()
 
 
 def time_ranges(page):

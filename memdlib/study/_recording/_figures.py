@@ -11,8 +11,9 @@ from memdlib import spectral
 from memdlib._checks import FloatArray
 from memdlib.study._recording._analysis import Analysis
 from memdlib.study._recording._diagnostics import power_shares
+from memdlib.study._recording._stack import stack_rows
 from memdlib.study._report import data_stamp
-from memdlib.viz._imfs import stack_rows, welch_window
+from memdlib.viz._imfs import welch_window
 from memdlib.viz._style import GREY, escape, line_style, styled_json, thin
 
 Drawing = dict[str, Any]
@@ -50,12 +51,11 @@ class Figures:
         means, suffix = signal.mean(axis=-1, keepdims=True), ""
         # Unequal electrode offsets would squeeze every channel into a straight line.
         if np.ptp(means) > np.ptp(signal, axis=-1).max():
-            signal, residue, suffix = signal - means, residue - means, " less offset"
+            signal, residue, suffix = signal - means, residue - means, "<br>less offset"
         imfs = {name: imf[:, :n_times] for name, imf in _numbered(self._imfs[0]).items()}
         rows = {f"Signal{suffix}": signal, **imfs, f"Residue{suffix}": residue}
-        first_time = self._analysis.part.first_time
-        traces, layout = stack_rows(rows, self._shown, self._sfreq, first_time, self._unit)
-        return self._drawing(traces, layout | {"showlegend": True})  # one channel has a name too
+        times = self._analysis.times[:n_times]
+        return self._drawing(*stack_rows(rows, self._shown, times, self._unit))
 
     def spectra(self, height: int) -> Drawing:
         freqs, signal = self._signal_spectrum

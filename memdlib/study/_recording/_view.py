@@ -10,7 +10,7 @@ from markupsafe import Markup
 from memdlib.study._fragments import fragment
 from memdlib.study._recording._analysis import Analysis, Part
 from memdlib.study._recording._diagnostics import EXPLANATION, diagnostics_table
-from memdlib.study._recording._figures import MOST_SHOWN, Drawing, Figures
+from memdlib.study._recording._figures import MOST_SHOWN, Figures
 from memdlib.study._recording._html import summary
 
 # A sifting that has started cannot be called back, so it must not take more than some seconds.
@@ -36,28 +36,13 @@ def make_view(analysis: Analysis, shown: tuple[str, ...]) -> View:
         "title": analysis.title,
         "summary": summary(analysis),
         "cautions": analysis.cautions(),
-        "imfs": _with_fixed_margins(figures.stack(), shown),
+        "imfs": figures.stack(),
         "spectra": figures.spectra(_FIGURE_HEIGHT) if figures.has_spectra else None,
         "hilbert": figures.hilbert_huang(_FIGURE_HEIGHT - 40) if figures.has_spectra else None,
         "diagnostics": fragment("table", table) + meaning if table else "There is no IMF.",
         "code": analysis.code,
     }
     return View(analysis, shown, content)
-
-
-def _with_fixed_margins(stack: Drawing, shown: Sequence[str]) -> Drawing:
-    """Fitting the margin to a dozen axes makes plotly.js draw everything twice."""
-    layout = stack["layout"]
-    for axis in ("xaxis", "yaxis"):
-        layout["template"]["layout"][axis]["automargin"] = False
-    # Room for the legend, in pixels, as it wraps in the narrowest column.
-    per_line = max(1, 340 // (50 + 7 * max(map(len, shown))))
-    legend = 19 * -(-len(shown) // per_line)
-    layout["margin"] = {"l": 60, "b": 52, "t": 20 + legend}
-    layout["height"] += legend - 19
-    for line in stack["data"]:
-        line["line"]["simplify"] = False  # searching for points to skip costs more than it saves
-    return stack
 
 
 def check_shown(shown: Sequence[str]) -> None:
