@@ -7,6 +7,8 @@ import pkgutil
 import platform
 from pathlib import Path
 
+import psutil
+
 # Set before numpy or a peer loads, so that "one thread" holds for everyone.
 for variable in ("OMP", "OPENBLAS", "MKL", "RAYON"):
     os.environ[f"{variable}_NUM_THREADS"] = "1"
@@ -23,4 +25,9 @@ print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_ve
 for name in names:
     module = importlib.import_module(f"benchmarks.{name}")
     print(f"\n## {name}: {module.__doc__.splitlines()[0]}\n", flush=True)
+    before = psutil.cpu_times()
     module.run()
+    after = psutil.cpu_times()
+    if withheld := getattr(after, "steal", 0) - getattr(before, "steal", 0):
+        wanted = withheld + after.user + after.system - before.user - before.system
+        print(f"\nThis machine's host withheld {withheld / wanted:.0%} of the processor time.")

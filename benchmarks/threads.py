@@ -1,15 +1,41 @@
-"""Two threads against one."""
+"""Two threads against one.
 
+Hashing shares nothing between threads, so its ratio is the most that the machine allowed.
+"""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from hashlib import sha512
+from timeit import timeit
+
+import numpy as np
 
 import memdlib
 
-from ._measure import best_time, duration, header, row, size, white_noise
+from ._measure import duration, header, row, size, white_noise
+
+N_ROUNDS = 7
 
 
 def run() -> None:
-    header("MEMD", "One thread", "Two", "Ratio")
-    for shape in [(200, 13, 640), (32, 30000)]:
-        work = partial(memdlib.memd, white_noise(*shape))
-        one, two = (best_time(partial(work, n_jobs=n), budget=9)[0] for n in (1, 2))
-        row(size(shape), duration(one), duration(two), f"{one / two:.2f}x")
+    memdlib.memd(white_noise(2, 100))  # compiles or loads the kernel
+    works: dict[str, Callable[..., object]] = {
+        f"MEMD {size(shape)}": partial(memdlib.memd, white_noise(*shape))
+        for shape in [(200, 13, 640), (32, 30000)]
+    }
+    works["Hashing, as a control"] = _hash
+    header("Work", "One thread", "Two", "Ratio of the best runs", "Median ratio")
+    for name, work in works.items():
+        # Taking turns exposes both to the same changes in the machine's speed.
+        rounds = np.array(
+            [[timeit(partial(work, n_jobs=n), number=1) for n in (1, 2)] for _ in range(N_ROUNDS)]
+        )
+        one, two = rounds.min(axis=0)
+        ratios = one / two, np.median(rounds[:, 0] / rounds[:, 1])
+        row(name, duration(one), duration(two), *(f"{ratio:.2f}x" for ratio in ratios))
+
+
+def _hash(n_jobs: int) -> None:
+    with ThreadPoolExecutor(n_jobs) as pool:
+        list(pool.map(sha512, [b"x" * 2**24] * 48))

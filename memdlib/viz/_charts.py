@@ -13,7 +13,7 @@ from memdlib.viz._style import GREY, GRID, escape, line_style, style, thin
 
 Intervals = Mapping[str, tuple[ArrayLike, ArrayLike]]
 
-_SYMBOLS = ("circle", "square", "diamond", "triangle-up", "triangle-down", "cross", "x", "star")
+SYMBOLS = ("circle", "square", "diamond", "triangle-up", "triangle-down", "cross", "x", "star")
 _REFERENCE_DASHES = ("dot", "dash", "dashdot", "longdash")
 _MOST_MARKED_POINTS = 20
 _GROUP_WIDTH = 0.7  # of the distance between categories
@@ -35,7 +35,7 @@ def plot_lines(
     `intervals` gives some or all lines a band, as {name: (low, high)}. `references` are named
     horizontal levels, such as {"Chance": 50}. Long lines are thinned, keeping their peaks.
     """
-    x = _numbers("x", x, ndim=1)
+    x = check_values("x", x, ndim=1)
     series, bounds = _check_series("lines", lines, intervals, len(x))
     bands, traces = [], []
     for index, (name, values) in enumerate(series.items()):
@@ -52,10 +52,10 @@ def plot_lines(
                 y=shown_y,
                 mode="lines+markers" if len(x) <= _MOST_MARKED_POINTS else "lines",
                 line={**line, "width": 1.8},
-                marker={"symbol": _SYMBOLS[index % len(_SYMBOLS)], "size": 7},
+                marker={"symbol": SYMBOLS[index % len(SYMBOLS)], "size": 7},
             )
         )
-    layout = _layout(xlabel, ylabel, references)
+    layout = chart_layout(xlabel, ylabel, references)
     for axis, is_log in ((layout.xaxis, log_x), (layout.yaxis, log_y)):
         if is_log:
             axis.update(type="log", minorloglabels="complete")
@@ -93,7 +93,7 @@ def plot_points(
             mode="markers",
             marker={
                 "color": line_style(index)["color"],
-                "symbol": _SYMBOLS[index % len(_SYMBOLS)],
+                "symbol": SYMBOLS[index % len(SYMBOLS)],
                 "size": 8,
             },
         )
@@ -106,7 +106,7 @@ def plot_points(
                 "width": 0,
             }
         traces.append(trace)
-    layout = _layout(xlabel, ylabel, references)
+    layout = chart_layout(xlabel, ylabel, references)
     layout.xaxis.update(
         tickvals=positions.tolist(),
         ticktext=labels,
@@ -144,8 +144,8 @@ def plot_heatmap(
     `x` and `y` are numbers or names; named rows read from the top down, as in a table. The scale
     diverges from blue to red about `center`, if given. `limits` fixes its two ends.
     """
-    values = _numbers("values", values, ndim=2)
-    layout = _layout(xlabel, ylabel, None)
+    values = check_values("values", values, ndim=2)
+    layout = chart_layout(xlabel, ylabel, None)
     trace = go.Heatmap(z=values, coloraxis="coloraxis", name="", hoverongaps=False)
     for name, given, length in (("x", x, values.shape[1]), ("y", y, values.shape[0])):
         axis = layout[f"{name}axis"]
@@ -167,14 +167,14 @@ def plot_heatmap(
     if center is not None:
         layout.coloraxis.update(colorscale="RdBu_r", cmid=check_number("center", center))
     if limits is not None:
-        ends = _numbers("limits", limits, ndim=1)
+        ends = check_values("limits", limits, ndim=1)
         if len(ends) != 2 or not ends[0] < ends[1]:
             raise ValueError(f"limits must be (low, high) with low below high; got {limits!r}.")
         layout.coloraxis.update(cmin=ends[0], cmax=ends[1])
     return style(go.Figure(trace, layout))
 
 
-def _layout(xlabel: str, ylabel: str, references: Mapping[str, float] | None) -> go.Layout:
+def chart_layout(xlabel: str, ylabel: str, references: Mapping[str, float] | None) -> go.Layout:
     shapes = [
         {
             "type": "line",
@@ -226,7 +226,9 @@ def _check_series(
     # A pandas table is as good as a dict, so ask only for items().
     if not hasattr(series, "items"):
         raise TypeError(f"{name} must map names to values; got {type(series).__name__}.")
-    checked = {str(key): _numbers(f"{name}[{key!r}]", row, ndim=1) for key, row in series.items()}
+    checked = {
+        str(key): check_values(f"{name}[{key!r}]", row, ndim=1) for key, row in series.items()
+    }
     if not checked:
         raise ValueError(f"{name} is empty; give at least one name with its values.")
     for key, row in checked.items():
@@ -235,7 +237,7 @@ def _check_series(
     bounds = {}
     for key, pair in (intervals or {}).items():
         check_option("Each name in intervals", str(key), checked)
-        ends = _numbers(f"intervals[{key!r}]", pair, ndim=2)
+        ends = check_values(f"intervals[{key!r}]", pair, ndim=2)
         if ends.shape != (2, length):
             raise ValueError(
                 f"intervals[{key!r}] must be (low, high), each of {length} values; "
@@ -247,7 +249,7 @@ def _check_series(
     return checked, bounds
 
 
-def _numbers(name: str, value: object, *, ndim: int) -> FloatArray:
+def check_values(name: str, value: object, *, ndim: int) -> FloatArray:
     """Unlike a signal, a figure's values may hold NaN."""
     try:
         array = np.asarray(value)

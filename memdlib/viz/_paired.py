@@ -6,7 +6,7 @@ import numpy as np
 import plotly.graph_objects as go
 from numpy.typing import ArrayLike
 
-from memdlib.viz._charts import _SYMBOLS, _layout, _numbers
+from memdlib.viz._charts import SYMBOLS, chart_layout, check_values
 from memdlib.viz._style import GREY, escape, line_style, style
 
 
@@ -24,7 +24,7 @@ def plot_paired(
     `names` appear on hovering. `groups` gives each point's entry in the legend; the entries are
     sorted, so that they keep their colours from one figure to the next.
     """
-    across, up = _numbers("x", x, ndim=1), _numbers("y", y, ndim=1)
+    across, up = check_values("x", x, ndim=1), check_values("y", y, ndim=1)
     others: Mapping[str, object] = {"y": up, "names": names, "groups": groups}
     for name, given in others.items():
         if given is not None and (shape := np.asarray(given, object).shape) != across.shape:
@@ -38,14 +38,14 @@ def plot_paired(
     texts = np.array([escape(name) for name in ([""] * len(up) if names is None else names)])
     entries = np.array([""] * len(up) if groups is None else list(groups), str)
 
-    layout = _layout(xlabel, ylabel, None)
+    layout = chart_layout(xlabel, ylabel, None)
     layout.update(xaxis_range=ends, yaxis_range=ends, showlegend=groups is not None)
     far = [ends[0] - 100 * margin, ends[1] + 100 * margin]  # shared panels may widen the ranges
     line = {"color": GREY, "width": 1}
     traces = [go.Scatter(x=far, y=far, mode="lines", line=line, showlegend=False, hoverinfo="skip")]
     for index, entry in enumerate(np.unique(entries)):
         rows = entries == entry
-        symbol = _SYMBOLS[index % len(_SYMBOLS)]
+        symbol = SYMBOLS[index % len(SYMBOLS)]
         traces.append(
             go.Scatter(
                 x=across[rows],
