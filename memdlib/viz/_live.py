@@ -4,8 +4,6 @@ import html
 import warnings
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from numbers import Real
-from typing import Any
 
 import ipywidgets
 from IPython import get_ipython
@@ -60,9 +58,7 @@ class Redrawer:
 
 def make_input(control: Control) -> ipywidgets.Widget:
     """A slider for numbers, one of which may be "auto", and a list for other values."""
-    numbers = [value for value in control.values if not _is_auto(value)]
-    numeric = numbers and all(isinstance(n, Real) and not isinstance(n, bool) for n in numbers)
-    kind = ipywidgets.SelectionSlider if numeric else ipywidgets.Dropdown
+    kind = ipywidgets.SelectionSlider if control.is_numeric else ipywidgets.Dropdown
     return kind(
         options=[(text, index) for index, text in enumerate(control.texts)],
         value=control.start,
@@ -89,7 +85,3 @@ def is_watched() -> bool:
     """A front end offers the kernel a keyboard; papermill and nbconvert do not."""
     kernel = getattr(get_ipython(), "kernel", None)
     return kernel is not None and bool(kernel.get_parent().get("content", {}).get("allow_stdin"))
-
-
-def _is_auto(value: Any) -> bool:
-    return isinstance(value, str) and value == "auto"

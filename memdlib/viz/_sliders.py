@@ -30,7 +30,8 @@ def slider_figure(
     """Call `draw` for every combination in `grid`, and return one figure with a slider for each.
 
     `grid` maps `draw`'s keyword arguments to their values, as {"alpha": [0, 0.3]}. `start` gives
-    the values shown first, and `labels` the sliders' names. Style each figure inside `draw`.
+    the values shown first, and a number that its slider lacks is added to it. `labels` gives the
+    sliders' names. Style each figure inside `draw`.
 
     The sliders appear in a study's HTML report. Elsewhere, as in JupyterLab, the figure shows the
     starting values and names them; `explore` gives live sliders there.

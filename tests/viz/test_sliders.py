@@ -131,6 +131,23 @@ def test_start_finds_a_value_despite_rounding():
     assert fig.layout.annotations[-1].text == "Alpha: 0.3"
 
 
+@pytest.mark.parametrize(
+    ("values", "start", "labels"),
+    [
+        ([0, 1], 0.2, "0 0.2 1"),
+        ([], 0.2, "0.2"),
+        ([0, 1, "auto"], 2, "0 1 2 auto"),
+        (["auto", 8], 4, "auto 4 8"),
+        ([0, 1], "auto", "0 1 auto"),
+    ],
+)
+def test_a_slider_takes_in_its_starting_value(values, start, labels):
+    fig = viz.slider_figure(lambda alpha: go.Figure(), {"alpha": values}, start={"alpha": start})
+    (slider,) = fig.layout.meta["memdlib_sliders"]["sliders"]
+    assert [step["label"] for step in slider["steps"]] == labels.split()
+    assert labels.split()[slider["active"]] == str(start)
+
+
 @pytest.mark.parametrize("function", [viz.slider_figure, viz.explore])
 @pytest.mark.parametrize(
     ("draw", "grid", "start", "message"),
@@ -139,7 +156,7 @@ def test_start_finds_a_value_despite_rounding():
         (stack, {"alpha": 0.3}, None, r"grid\['alpha'\] must be a list"),
         (stack, {"alpha": []}, None, r"grid\['alpha'\] is empty"),
         (stack, GRID, {"alfa": 0}, "Did you mean 'alpha'"),
-        (stack, GRID, {"alpha": 0.2}, r"must be one of \[0.0, 0.5, 1.0\]; got 0.2"),
+        (stack, GRID, {"alpha": "x"}, r"must be one of \[0.0, 0.5, 1.0\]; got 'x'"),
         (lambda alpha, n_noise: None, GRID, None, "must be a plotly Figure; got NoneType"),
     ],
 )

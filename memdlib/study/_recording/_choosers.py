@@ -195,8 +195,7 @@ class MethodChooser:
 
     def __init__(self, start: Mapping[str, Any], seed: int, on_move: Callable[[], None]) -> None:
         self._seed, self._on_move = seed, on_move
-        grid = {name: _including(values, start[name]) for name, values in _GRID.items()}
-        controls = make_controls({"method": list(METHODS), **grid}, start, None)
+        controls = make_controls({"method": list(METHODS), **_GRID}, start, None)
         self._controls = {control.name: control for control in controls}
         self.inputs = {control.name: make_input(control) for control in controls}
         self.inputs["method"].options = [(_METHOD_NAMES[key], i) for i, key in enumerate(METHODS)]
@@ -245,11 +244,3 @@ def _read_field(label: str, hint: str | tuple[str, ...]) -> ipywidgets.Widget:
     if isinstance(hint, str):
         return ipywidgets.Text(placeholder=hint, continuous_update=False, **look)
     return ipywidgets.Dropdown(options=["", *hint], **look)
-
-
-def _including(values: list[Any], wanted: Any) -> list[Any]:
-    """Give a starting value that is not on the slider its place among the numbers."""
-    if wanted in values:
-        return values
-    numbers = sorted([wanted, *(value for value in values if value != "auto")])
-    return ["auto"] * (values[0] == "auto") + numbers + ["auto"] * (values[-1] == "auto")
