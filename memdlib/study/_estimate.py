@@ -118,14 +118,14 @@ class Estimate:
             return "undefined"
         space = " " if self.unit not in ("", "%") else ""
         if self.low == self.high:
-            return f"{self.value:.4g}{space}{self.unit}"
+            return f"{self.value:z.4g}{space}{self.unit}"
         width = self.high - self.low
         # Two digits of the width: more would be noise, fewer could hide which side an end is on.
         fewest = 1 if abs(self.value) < 1000 else 0  # Papers give percentages to one decimal.
         digits = fewest if self.unit in _RANGES else nan
         if isfinite(width):
             digits = max(fewest, 1 - floor(log10(width)))
-        style = f".{digits}f" if digits <= 6 else ".4g"
+        style = f"z.{digits}f" if digits <= 6 else "z.4g"
         bounded = isfinite(self.low) or isfinite(self.high)
         interval = f"[{self.low:{style}}, {self.high:{style}}]" if bounded else "(no interval)"
         return f"{self.value:{style}}{space}{self.unit} {interval}"

@@ -52,6 +52,7 @@ def test_comparisons_judge_the_whole_interval():
         (Estimate(0.0123, 0.0101, 0.0145, "s"), "0.0123 s [0.0101, 0.0145]"),
         (Estimate(2e-12, 1e-12, 3e-12), "2e-12 [1e-12, 3e-12]"),
         (Estimate(74.2, 60, 88.4), "74.2 [60.0, 88.4]"),
+        (Estimate(-0.01, -9, 9, "points"), "0.0 points [-9.0, 9.0]"),
         (Estimate(7, 7, 7, "IMFs"), "7 IMFs"),
         (Estimate(7, -inf, inf), "7 (no interval)"),
         (Estimate(nan, nan, nan), "undefined"),
