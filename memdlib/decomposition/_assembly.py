@@ -1,10 +1,12 @@
 """Putting the IMFs of many jobs together as one result."""
 
 import warnings
+from collections.abc import Iterable
 from math import prod
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from memdlib._checks import FloatArray
 
@@ -42,21 +44,53 @@ def assemble_series(
 
 
 def assemble_trials(
-    x: FloatArray, trials: list[list[Mode]], settings: dict[str, Any], recording: Recording | None
+    x: FloatArray,
+    trials: Iterable[list[Mode]],
+    n_expected: int,
+    settings: dict[str, Any],
+    recording: Recording | None,
 ) -> Decomposition:
-    """`trials` hold each trial's IMFs, with any noise channels last. They are emptied."""
+    """`trials` give each trial's IMFs, with any noise channels last. They are emptied.
+
+    Each is stored as it comes, while other threads sift the next, in room for `n_expected` IMFs.
+    """
     n_channels, n_times = x.shape[-2:]
-    shape = (*x.shape[:-2], max(map(len, trials)))
-    imfs = np.zeros((*shape, n_channels, n_times))
-    noise = np.zeros((*shape, settings["n_noise"], n_times))
-    n_sifts, converged = np.full(shape, NO_IMF), np.ones(shape, np.bool_)
-    for trial, modes in zip(np.ndindex(x.shape[:-2]), trials, strict=True):
+    layout = prod(x.shape[:-2]), n_expected
+    tails = (n_channels, n_times), (settings["n_noise"], n_times)
+    stores: list[NDArray[Any]] = [np.zeros((*layout, *tail)) for tail in tails]
+    stores += [np.zeros(layout, np.int64), np.zeros(layout, np.bool_)]
+    counts = []
+    for trial, modes in enumerate(trials):
+        counts.append(len(modes))
+        if len(modes) > stores[0].shape[1]:
+            stores = [_widened(store, trial, len(modes)) for store in stores]
         while modes:
-            place, mode = (*trial, len(modes) - 1), modes.pop()
-            imfs[place], noise[place] = mode.imf[:n_channels], mode.imf[n_channels:]
-            n_sifts[place], converged[place] = mode.n_sifts[0], mode.converged[0]
+            imf, n_sifts, converged = modes.pop()
+            parts = imf[:n_channels], imf[n_channels:], n_sifts[0], converged[0]
+            for store, part in zip(stores, parts, strict=True):
+                store[trial, len(modes)] = part
+    for store in stores:
+        _narrow(store, x.shape[:-2], max(counts))
+    imfs, noise, n_sifts, converged = stores
+    padding = (np.arange(max(counts)) >= np.c_[counts]).reshape(n_sifts.shape)
+    n_sifts[padding], converged[padding] = NO_IMF, True
     noise_imfs = noise if settings["n_noise"] else None
     return _finish(x, Mode(imfs, n_sifts, converged), noise_imfs, settings, recording)
+
+
+def _widened(store: NDArray[Any], n_filled: int, n_levels: int) -> NDArray[Any]:
+    wider = np.zeros((len(store), n_levels, *store.shape[2:]), store.dtype)
+    wider[:n_filled, : store.shape[1]] = store[:n_filled]
+    return wider
+
+
+def _narrow(store: NDArray[Any], batch: tuple[int, ...], n_levels: int) -> None:
+    """Keep each trial's first levels, in place: a copy would double the peak memory."""
+    tail = store.shape[2:]
+    size = n_levels * prod(tail)
+    for trial in range(1, len(store) if n_levels < store.shape[1] else 0):
+        store.reshape(-1)[trial * size : (trial + 1) * size] = store[trial, :n_levels].reshape(-1)
+    store.resize((*batch, n_levels, *tail), refcheck=False)
 
 
 def _finish(

@@ -8,7 +8,7 @@ from memdlib._checks import check_integer
 
 Result = TypeVar("Result")
 
-_SAMPLES_PER_TASK = 2**21  # about a tenth of a second: enough to hide the cost of dispatch
+_SAMPLES_PER_TASK = 2**18  # about a tenth of a second: enough to hide the cost of dispatch
 _TASKS_PER_WORKER = 8
 
 

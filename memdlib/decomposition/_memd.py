@@ -113,8 +113,8 @@ def memd(
     with running(
         _trial_modes, jobs, n_jobs=n_jobs, job_size=job_size, n_imfs=n_imfs, progress=progress
     ) as results:
-        modes = list(results)
-    return warn_if_capped(assemble_trials(signal, modes, settings, source.recording))
+        result = assemble_trials(signal, results, n_imfs, settings, source.recording)
+    return warn_if_capped(result)
 
 
 def adapt_directions(directions: ArrayLike, x: ArrayLike, *, alpha: float | str) -> FloatArray:

@@ -1,9 +1,12 @@
 """Driving the kernels: scaling, taking one IMF after another, and knowing when to end."""
 
-from collections.abc import Callable, Iterator, Sequence
+import os
+import time
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from typing import NamedTuple, TypeVar
+from threading import Event
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,13 +16,10 @@ from memdlib._checks import FloatArray
 from ._jobs import Monitor
 from ._kernels import multivariate, univariate
 from ._kernels.rule import Rule
-from ._kernels.simd import LANES
-from ._kernels.workspace import AUTOMATIC_ALPHA, Scratch, Workspace, scratch, workspace
+from ._kernels.workspace import AUTOMATIC_ALPHA, Output, Scratch, Workspace, scratch, workspace
+from ._memory import expected_imfs
 
 NO_IMF = univariate.NO_IMF
-
-Item = TypeVar("Item")
-Result = TypeVar("Result")
 
 # Signals are scaled to a peak between 0.5 and 1, so these are relative to the input.
 _FLAT = 2e-15  # a smaller step is a plateau
@@ -27,7 +27,9 @@ _ROUNDING = 1e-13  # a remainder that varies by less is rounding noise of the in
 _NEGLIGIBLE = 1e-10  # and so is one that varies by less than this part of the input's range
 # A kernel returns to Python, where Ctrl-C is noticed, after about this many samples.
 _SERIES_SAMPLES_PER_CALL = 2**16
-_STAGE_SAMPLES_PER_CALL = 2**25
+_CHUNK_SAMPLES_PER_CALL = 2**26
+# Threads that spin must give way when there are more of them than free cores.
+_let_others_run = getattr(os, "sched_yield", partial(time.sleep, 0))
 
 
 class Mode(NamedTuple):
@@ -93,105 +95,61 @@ def sift_channels(
     n_threads: int,
 ) -> Iterator[Mode]:
     """Yield the IMFs of (n_channels, n_times), all channels sifted together."""
-    remainder, exponent = normalise(channels, axis=None)
-    floor = noise_floor(remainder).max()
-    work = _workspace(remainder, directions, alpha)
+    scaled, exponent = normalise(channels, axis=None)
+    work = _workspace(scaled, directions, alpha, noise_floor(scaled).max())
+    del scaled
     scratches = [scratch(work) for _ in range(min(n_threads, len(work.surveys)))]
-    progress = work.progress[0]
-    # Spans of time, one for each thread, in which to move the samples between two IMFs.
-    size = -(-work.n_times // len(scratches))
-    spans = [
-        slice(start, min(start + size, work.n_times)) for start in range(0, work.n_times, size)
-    ]
-    _load(work, remainder, slice(0, work.n_times))
-    spread = np.ptp(remainder, axis=1).max()
-    with ThreadPoolExecutor(max(1, len(scratches) - 1)) as pool:  # starts threads only on demand
-        for _ in range(most_imfs(work.n_times, max_imfs)):
-            if (
-                spread <= floor
-                or _sift(monitor, work, scratches, rule, pool) == multivariate.EXHAUSTED
-            ):
-                return
-            imf = np.empty_like(remainder)
-            extremes = _share(pool, partial(_take_imf, work, remainder, exponent, imf), spans)
-            spread = np.ptp(np.concatenate(extremes), axis=0).max()
+    # A trial is best done in one call, for which other threads need not wait on Python. A long
+    # recording goes an IMF at a time, so that the bar moves and each can be freed on its own.
+    n_at_once = expected_imfs(work.n_times, None) if len(work.surveys) == 1 else 1
+    n_left = most_imfs(work.n_times, max_imfs)
+    while n_left and work.progress[0]["stage"] != multivariate.EXHAUSTED:
+        output = _output(min(n_at_once, n_left), channels.shape, exponent.item())
+        _fill(monitor, work, scratches, rule, output)
+        for index in range(work.progress[0]["n_found"]):
+            n_left -= 1
             monitor.imf_done()
-            yield Mode(imf, np.array([progress["n_sifts"]]), np.array([progress["converged"]]))
+            yield Mode(output.imfs[index], output.n_sifts[[index]], output.converged[[index]])
 
 
 def adapt(directions: FloatArray, channels: FloatArray, alpha: float | str) -> FloatArray:
     """The directions of the next sift of `channels`."""
-    work = _workspace(channels, directions, alpha)
-    _load(work, normalise(channels, axis=None)[0], slice(0, work.n_times))
-    work.progress["stage"] = multivariate.START
-    multivariate.advance(work, scratch(work), Rule(0, 0), 1)
+    work = _workspace(normalise(channels, axis=None)[0], directions, alpha, floor=-1.0)
+    multivariate.begin(work)
+    multivariate.advance(work, scratch(work), Rule(0, 0), _output(0, channels.shape, 0), 1)
     return work.directions.transpose(0, 2, 1).reshape(-1, work.n_channels)[: len(directions)]
 
 
-def _workspace(channels: FloatArray, directions: FloatArray, alpha: float | str) -> Workspace:
+def _workspace(
+    scaled: FloatArray, directions: FloatArray, alpha: float | str, floor: float
+) -> Workspace:
     pull = AUTOMATIC_ALPHA if isinstance(alpha, str) else alpha
-    return workspace(channels.shape[1], directions, pull, _FLAT)
+    return workspace(scaled, directions, pull, _FLAT, float(floor))
 
 
-def _tiles(
-    work: Workspace, channels: FloatArray, span: slice
-) -> Iterator[tuple[FloatArray, FloatArray]]:
-    """Views of the same samples in the workspace and in `channels`."""
-    for index, tile in enumerate(work.signal):
-        rows = channels[index * LANES : (index + 1) * LANES, span]
-        yield tile[span, : len(rows)].T, rows
+def _output(n_imfs: int, shape: tuple[int, ...], exponent: int) -> Output:
+    counts = np.empty(n_imfs, np.int64), np.empty(n_imfs, np.bool_)
+    return Output(np.empty((n_imfs, *shape)), *counts, 2.0 ** (exponent - 1))
 
 
-def _load(work: Workspace, channels: FloatArray, span: slice) -> None:
-    for tile, rows in _tiles(work, channels, span):
-        tile[:] = rows
+def _fill(
+    monitor: Monitor, work: Workspace, scratches: list[Scratch], rule: Rule, output: Output
+) -> None:
+    """Sift until `output` is full or no IMF is left, with a thread for each scratch."""
+    chunk_samples = work.chunk_size * len(work.knots) * len(work.signal)
+    n_chunks = max(1, _CHUNK_SAMPLES_PER_CALL // chunk_samples)
+    leaving = Event()
 
+    def take_part(own: Scratch) -> None:
+        while not leaving.is_set() and multivariate.advance(work, own, rule, output, n_chunks):
+            monitor.check()
+            _let_others_run()
 
-def _take_imf(
-    work: Workspace,
-    remainder: FloatArray,
-    exponent: NDArray[np.int32],
-    imf: FloatArray,
-    span: slice,
-) -> FloatArray:
-    """Move the IMF out of the workspace, and what is left of the signal into it.
-
-    Returns the least and the greatest value that is left in each channel, (2, n_channels).
-    """
-    for tile, rows in _tiles(work, imf, span):
-        rows[:] = tile
-    found, left = imf[:, span], remainder[:, span]
-    left -= found
-    np.ldexp(found, exponent, out=found)
-    _load(work, remainder, span)
-    return np.array([left.min(axis=1), left.max(axis=1)])
-
-
-def _sift(
-    monitor: Monitor,
-    work: Workspace,
-    scratches: list[Scratch],
-    rule: Rule,
-    pool: ThreadPoolExecutor,
-) -> int:
-    """Sift the workspace's signal until it is an IMF, or proves to have none. Return which."""
-    advance, own = multivariate.advance, scratches[0]
-    stage = work.progress["stage"] = multivariate.START
-    if len(scratches) > 1:
-        while (stage := advance(work, own, rule, 1)) < multivariate.FOUND:
-            _share(pool, lambda each: advance(work, each, rule, 0), scratches)
-        return stage
-    n_stages = max(1, _STAGE_SAMPLES_PER_CALL // (work.knots.size * len(work.signal)))
-    while stage < multivariate.FOUND:
-        monitor.check()
-        stage = advance(work, own, rule, n_stages)
-    return stage
-
-
-def _share(
-    pool: ThreadPoolExecutor, function: Callable[[Item], Result], items: Sequence[Item]
-) -> list[Result]:
-    """Map over `items`, taking the first here, and any for which no thread has woken in time."""
-    helping = [(item, pool.submit(function, item)) for item in items[1:]]
-    first = function(items[0])
-    return [first, *(function(item) if task.cancel() else task.result() for item, task in helping)]
+    multivariate.begin(work)
+    with ThreadPoolExecutor(len(scratches)) as pool:  # starts a thread only for work submitted
+        try:
+            for helper in scratches[1:]:
+                pool.submit(take_part, helper)
+            take_part(scratches[0])
+        finally:
+            leaving.set()

@@ -210,3 +210,31 @@ def test_any_channel_count_separates_two_tones(n_channels):
     fast, slow = np.sin(np.arange(256) * 0.7 + phases[0]), np.sin(np.arange(256) * 0.1 + phases[1])
     result = memdlib.memd(fast + slow, max_imfs=1, alpha=0.2)
     assert np.abs(result.imfs[0] - fast)[:, 40:-40].max() < 0.15
+
+
+@pytest.mark.parametrize("n_expected", [1, 4, 30])
+def test_a_batch_is_whole_however_many_imfs_were_expected(monkeypatch, n_expected):
+    noise = np.random.default_rng(0).standard_normal((2, 3, 400))
+    tone = np.sin(np.arange(400) / 3) * np.ones((3, 1))
+    batch = np.stack([tone, noise[0], 0 * tone, noise[1]])
+    singles = [memdlib.memd(trial, n_noise=1, seed=0) for trial in batch]
+    for module in ("_memd", "_sifting"):
+        monkeypatch.setattr(f"memdlib.decomposition.{module}.expected_imfs", lambda *_: n_expected)
+    d = memdlib.memd(batch, n_noise=1, seed=0)
+    assert d.n_imfs.tolist() == [single.n_imfs for single in singles]
+    assert d.converged.all()
+    for name in ("imfs", "noise_imfs", "n_sifts"):
+        for padded, single in zip(getattr(d, name), singles, strict=True):
+            assert len(padded) == d.n_imfs.max()
+            assert_array_equal(padded[: single.n_imfs], getattr(single, name))
+            assert not padded[single.n_imfs :].any()
+
+
+def test_threads_that_come_and_go_change_no_bit(monkeypatch):
+    x = np.random.default_rng(0).standard_normal((3, 9000))
+    options = {"alpha": 0.2, "n_directions": 8}
+    expected = memdlib.memd(x, **options).imfs
+    monkeypatch.setattr("os.cpu_count", lambda: 6)
+    monkeypatch.setattr("memdlib.decomposition._sifting._CHUNK_SAMPLES_PER_CALL", 1)
+    for n_jobs in (2, 3, 6):
+        assert_array_equal(memdlib.memd(x, **options, n_jobs=n_jobs).imfs, expected)

@@ -1,22 +1,26 @@
 """Sifting of a multichannel signal, as a series of stages.
 
 The items of a stage (chunks or directions) are independent and write to separate places, so any
-number of threads gives the same bits. Each takes items until none is left, and one takes the
-decisions in between.
+number of threads gives the same bits. Each thread takes items as they come, and whichever finishes
+a stage's last one decides on the next stage. The others wait by spinning: a stage can be shorter
+than the milliseconds that a sleeping core of a virtual machine takes to wake.
 """
 
 from memdlib._compiler import entry, inner
 
 from .adaptation import adapt_directions
+from .atomics import exchange, fetch_add, peek
 from .knots import COUNT
 from .local_mean import sum_envelopes
 from .projection import place_knots, project_chunk
+from .remainder import is_flat, take_imf
 from .rule import FIXED_COUNT, RILLING, S_NUMBER, Rule
-from .simd import LANES, at, load, store, take_ticket
+from .simd import LANES, at, load, store
 from .survey import FIRST_SHARE, STOP, UNDECIDED, plan_survey, read_survey, survey_part
-from .workspace import Scratch, Workspace
+from .workspace import Output, Scratch, Workspace
 
-START, PROJECT, PLACE_KNOTS, SUM_ENVELOPES, SUBTRACT, FOUND, EXHAUSTED = range(7)
+START, PROJECT, PLACE_KNOTS, SUM_ENVELOPES, SUBTRACT, TAKE, FULL, EXHAUSTED = range(8)
+_SPINS = 2**20  # up to a millisecond
 
 
 @inner
@@ -30,27 +34,23 @@ def _subtract_mean(work: Workspace, start: int, stop: int) -> None:
 
 
 @inner
-def _run_stage(work: Workspace, own: Scratch, rule: Rule) -> None:
-    stage = work.progress[0].stage
-    n_items = len(work.layouts) if stage == PLACE_KNOTS else len(work.surveys)
-    for _ in range(n_items):
-        item = take_ticket(at(work.next_item, 0))
-        if item >= n_items:
-            break
-        start = item * work.chunk_size
-        stop = min(start + work.chunk_size, work.n_times)
-        if stage == PROJECT:
-            project_chunk(work, at(own.steps, 0), start, stop)
-        elif stage == PLACE_KNOTS:
-            place_knots(work, item, rule.kind == S_NUMBER)
-        elif stage == SUM_ENVELOPES:
-            sum_envelopes(work, own, item, rule.threshold)
-        elif stage == SUBTRACT:
-            _subtract_mean(work, start, stop)
+def _run_item(work: Workspace, own: Scratch, rule: Rule, output: Output, item: int) -> None:
+    stage, start = work.progress[0].stage, item * work.chunk_size
+    stop = min(start + work.chunk_size, work.n_times)
+    if stage == PROJECT:
+        project_chunk(work, at(own.steps, 0), start, stop)
+    elif stage == PLACE_KNOTS:
+        place_knots(work, item, rule.kind == S_NUMBER)
+    elif stage == SUM_ENVELOPES:
+        sum_envelopes(work, own, item, rule.threshold)
+    elif stage == SUBTRACT:
+        _subtract_mean(work, start, stop)
+    elif stage == TAKE:
+        take_imf(work, output, start, stop)
 
 
 @inner
-def _next_stage(work: Workspace, rule: Rule) -> int:
+def _next_stage(work: Workspace, rule: Rule, output: Output) -> int:
     progress = work.progress[0]
     if progress.stage == PROJECT:
         return PLACE_KNOTS
@@ -61,10 +61,10 @@ def _next_stage(work: Workspace, rule: Rule) -> int:
             progress.n_usable += work.layouts[index, COUNT] > 0
             any_balanced |= work.balanced[index]
         if progress.n_usable == 0:
-            return FOUND if progress.n_sifts else EXHAUSTED
+            return TAKE if progress.n_sifts else EXHAUSTED
         progress.streak = progress.streak + 1 if any_balanced else 0
         if rule.kind == S_NUMBER and progress.streak >= rule.repeats:
-            return FOUND
+            return TAKE
         plan_survey(work, rule)
         return SUM_ENVELOPES
 
@@ -72,36 +72,59 @@ def _next_stage(work: Workspace, rule: Rule) -> int:
         if rule.kind == RILLING:
             decision = read_survey(work, rule)
             if decision == STOP:
-                return FOUND
+                return TAKE
             if decision == UNDECIDED:
                 survey_part(work, 1.0)
                 return SUM_ENVELOPES
         progress.converged = progress.n_sifts < rule.max_sifts
-        return SUBTRACT if progress.converged else FOUND
+        return SUBTRACT if progress.converged else TAKE
+
+    if progress.stage == TAKE:
+        output.n_sifts[progress.n_found] = progress.n_sifts
+        output.converged[progress.n_found] = progress.converged
+        progress.n_found += 1
+        return FULL if progress.n_found == len(output.imfs) else START
 
     if progress.stage == START:
+        if is_flat(work):
+            return EXHAUSTED
         progress.n_sifts, progress.streak, progress.converged = 0, 0, True
         progress.share = FIRST_SHARE
     else:
         progress.n_sifts += 1
         if rule.kind == FIXED_COUNT and progress.n_sifts == rule.repeats:
-            return FOUND
+            return TAKE
     if work.alpha != 0:
         adapt_directions(work)
     return PROJECT
 
 
-@entry
-def advance(work: Workspace, own: Scratch, rule: Rule, n_stages: int) -> int:
-    """Do what is left of this stage, and go on for up to `n_stages`. Return the stage reached.
+def begin(work: Workspace) -> None:
+    """Make ready to fill a new output. No thread may be in `advance`."""
+    work.progress["stage"], work.progress["n_found"], work.counters[:] = START, 0, 1
 
-    Threads that share a stage pass 0, and when all are back one of them moves on with 1.
+
+@entry
+def advance(work: Workspace, own: Scratch, rule: Rule, output: Output, n_chunks: int) -> bool:
+    """Work on up to `n_chunks` chunks, or until kept waiting. Return whether more is to be done.
+
+    Any number of threads may call this at once, and come and go as they like.
     """
-    progress = work.progress[0]
-    for _ in range(max(n_stages, 1)):
-        _run_stage(work, own, rule)
-        if n_stages:
-            progress.stage, work.next_item[0] = _next_stage(work, rule), 0
-        if progress.stage >= FOUND:
-            break
-    return progress.stage
+    progress, n_spins = work.progress[0], 0
+    untaken, unfinished = at(work.counters, 0), at(work.counters, 1)
+    while progress.stage < FULL and n_chunks > 0 and n_spins < _SPINS:
+        # Counting down means that a number drawn too late is void in the next stage as well.
+        item = fetch_add(untaken, -1) - 1 if peek(untaken) > 0 else -1
+        if item < 0:
+            n_spins += 1
+            continue
+        n_chunks -= progress.stage != PLACE_KNOTS
+        n_spins = 0
+        _run_item(work, own, rule, output, item)
+        if fetch_add(unfinished, -1) == 1:
+            stage = progress.stage = _next_stage(work, rule, output)
+            if stage < FULL:
+                n_items = len(work.layouts) if stage == PLACE_KNOTS else len(work.surveys)
+                exchange(unfinished, n_items)
+                exchange(untaken, n_items)
+    return progress.stage < FULL

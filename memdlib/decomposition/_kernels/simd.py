@@ -118,14 +118,6 @@ def as_words(typing: Any, pointer: Any) -> Any:
 
 
 @intrinsic
-def take_ticket(typing: Any, counter: Any) -> Any:
-    """Add one to the integer at `counter` and return what it was. No two threads get the same."""
-    return types.int64(counter), _lowering(
-        lambda builder, address: builder.atomic_rmw("add", address, ir.IntType(64)(1), "monotonic")
-    )
-
-
-@intrinsic
 def load(typing: Any, pointer: Any, offset: Any) -> Any:
     return _vector(pointer, types.intp), _lowering(
         lambda builder, *place: builder.load(_vector_address(builder, *place), align=8)

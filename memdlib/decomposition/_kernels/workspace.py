@@ -26,6 +26,7 @@ AUTOMATIC_ALPHA = -1.0
 PROGRESS = np.dtype(
     [
         ("stage", np.int64),
+        ("n_found", np.int64),  # IMFs in the output
         ("n_sifts", np.int64),
         ("streak", np.int64),  # successive tests that met the S-number's condition
         ("n_usable", np.int64),  # directions with enough extrema
@@ -55,6 +56,8 @@ class Workspace(NamedTuple):
     chunk_size: int
     alpha: float  # or AUTOMATIC_ALPHA
     flat: float  # a step this small is rounding noise
+    floor: float  # and so is a remainder that varies by no more than this
+    remainder: NDArray[np.float64]  # (tile, time, lane): the input, less the IMFs so far
     signal: NDArray[np.float64]  # (tile, time, lane): the candidate IMF
     mean: NDArray[np.float64]  # (tile, time, lane): the sum of all envelopes
     base_directions: NDArray[np.float64]  # (group of eight directions, channel, lane)
@@ -67,7 +70,16 @@ class Workspace(NamedTuple):
     balanced: NDArray[np.bool_]  # (direction,): extrema and zero crossings differ by one at most
     surveys: NDArray[np.void]  # (chunk,)
     progress: NDArray[np.void]  # (1,)
-    next_item: NDArray[np.int64]  # (1,): the first of this stage that no thread has taken
+    counters: NDArray[np.int64]  # (2,): this stage's items that are not taken, and not finished
+
+
+class Output(NamedTuple):
+    """Room for the next few IMFs."""
+
+    imfs: NDArray[np.float64]  # (imf, channel, time)
+    n_sifts: NDArray[np.int64]  # (imf,)
+    converged: NDArray[np.bool_]  # (imf,)
+    half_scale: float  # of the factor back to the input's unit, which itself can overflow
 
 
 class Scratch(NamedTuple):
@@ -95,9 +107,13 @@ def _zeros(*shape: int) -> NDArray[np.float64]:
 
 
 def workspace(
-    n_times: int, directions: NDArray[np.float64], alpha: float, flat: float
+    channels: NDArray[np.float64],
+    directions: NDArray[np.float64],
+    alpha: float,
+    flat: float,
+    floor: float,
 ) -> Workspace:
-    n_directions, n_channels = directions.shape
+    n_directions, (n_channels, n_times) = len(directions), channels.shape
     n_tiles, n_groups = _ceil_div(n_channels, LANES), _ceil_div(n_directions, LANES)
     n_words = _ceil_div(n_times, WORD)
     n_chunks = 1 if n_times <= LONGEST_CHUNK else 2 * _ceil_div(n_times, 2 * LONGEST_CHUNK)
@@ -105,14 +121,21 @@ def workspace(
     padded = np.zeros((n_groups * LANES, n_channels))
     padded[:n_directions] = directions
     packed = padded.reshape(n_groups, LANES, n_channels).transpose(0, 2, 1).copy()
+    remainder, signal, mean = (_zeros(n_tiles, n_words * WORD + 1, LANES) for _ in range(3))
+    for tile in range(n_tiles):
+        rows = channels[tile * LANES : (tile + 1) * LANES]
+        remainder[tile, :n_times, : len(rows)] = rows.T
+    signal[:] = remainder
     return Workspace(
         n_channels,
         n_times,
         chunk_size,
         alpha,
         flat,
-        signal=_zeros(n_tiles, n_words * WORD + 1, LANES),
-        mean=_zeros(n_tiles, n_words * WORD + 1, LANES),
+        floor,
+        remainder,
+        signal,
+        mean,
         base_directions=packed,
         directions=packed.copy(),
         matrices=_zeros(2, n_tiles, n_tiles * LANES if alpha else 0, LANES),
@@ -124,7 +147,7 @@ def workspace(
         balanced=np.zeros(n_directions, np.bool_),
         surveys=np.zeros(_ceil_div(n_times, chunk_size), SURVEY),
         progress=np.zeros(1, PROGRESS),
-        next_item=np.zeros(1, np.int64),
+        counters=np.zeros(2, np.int64),
     )
 
 
