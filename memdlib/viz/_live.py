@@ -2,8 +2,10 @@
 
 import html
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from threading import Timer
 
 import ipywidgets
 from IPython import get_ipython
@@ -12,6 +14,8 @@ from memdlib.viz._controls import Control
 
 # Given a function that tells whether it is still wanted, it returns how to show its result.
 Work = Callable[[Callable[[], bool]], Callable[[], None]]
+
+_PATIENCE = 0.4  # seconds; announcing quicker work would only flicker, and hold up the page
 
 
 class Redrawer:
@@ -26,7 +30,6 @@ class Redrawer:
 
     def submit(self, work: Work) -> None:
         self.cancel()
-        self.status.value = message("status", "Computing…")
         self._worker.submit(self._run, self._latest_move, work)
 
     def cancel(self) -> None:
@@ -42,7 +45,7 @@ class Redrawer:
         if not is_wanted():
             return
         try:
-            with warnings.catch_warnings(record=True) as caught:
+            with self._announcing(), warnings.catch_warnings(record=True) as caught:
                 warnings.simplefilter("always", UserWarning)
                 warnings.simplefilter("always", RuntimeWarning)
                 show = work(is_wanted)
@@ -54,6 +57,16 @@ class Redrawer:
             outcome = message("alert", self._describe_error(error))
         if is_wanted():
             self.status.value = outcome
+
+    @contextmanager
+    def _announcing(self) -> Iterator[None]:
+        timer = Timer(_PATIENCE, setattr, [self.status, "value", message("status", "Computing…")])
+        timer.start()
+        try:
+            yield
+        finally:
+            timer.cancel()
+            timer.join()
 
 
 def make_input(control: Control) -> ipywidgets.Widget:

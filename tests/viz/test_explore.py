@@ -114,11 +114,14 @@ def test_moves_that_were_overtaken_are_neither_computed_nor_shown():
     panel = viz.explore(draw, {"alpha": range(5)})
     (slider,), status, view = parts(panel)
     view.observe(lambda _: shown.append(panel.settings["alpha"]), names="figure")
+    announced = threading.Event()
+    status.observe(lambda _: announced.set(), names="value")
     computed.clear()
     slider.index = 1
     assert started.wait(60)
     for index in (2, 3, 4):
         slider.index = index
+    assert announced.wait(60)
     assert "Computing" in status.value
     release.set()
     settle(panel)

@@ -1,7 +1,5 @@
 """The explorer's stack shows every value where its row's scale says that it is."""
 
-import re
-
 import numpy as np
 import pytest
 
@@ -21,7 +19,7 @@ ROWS = {
 
 
 def printed(text):
-    return float(re.sub("<.*?>", "", text).replace("\N{MINUS SIGN}", "-"))
+    return float(text.removesuffix(" µV").replace("\N{MINUS SIGN}", "-"))
 
 
 @pytest.mark.parametrize(("row", "title"), list(enumerate(ROWS)))

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from memdlib._checks import FloatArray
-from memdlib.viz._style import GREY, escape, line_style, thin
+from memdlib.viz._style import escape, line_style, thin
 
 _ROW_HEIGHT = 70  # pixels
 _REACH = 0.39  # how far a row extends from its middle; rows are 1 apart
@@ -29,11 +29,8 @@ def stack_rows(
     ticks: dict[float, str] = {}
     for row, (title, channels) in enumerate(rows.items()):
         low, high = _limits(channels)
-        ticks |= {
-            -row + _REACH: _number(high),
-            -row: f"<b>{title}</b>",
-            -row - _REACH: _number(low),
-        }
+        labels = _amount(high, unit), f"<b>{title}</b>", _amount(low, unit)
+        ticks.update(zip((-row + _REACH, -row, -row - _REACH), labels, strict=True))
         kept = _enough_samples(channels, _UNSEEN * (high - low))
         for channel, values in zip(pieces, channels, strict=True):
             x, y = thin(times[kept], values[kept])
@@ -52,15 +49,11 @@ def stack_rows(
     # Margins that plotly.js has to fit make it draw everything twice.
     per_line = max(1, _NARROWEST // (50 + 7 * max(map(len, names))))
     legend = 19 * -(-len(names) // per_line)
-    longest = max(len(f"{end:.8g}") for channels in rows.values() for end in _limits(channels))
-    margin = {"l": 36 + 6 * max(longest, 9), "b": 52, "t": 12 + legend}
+    longest = max(len(label) for label in ticks.values() if "<b>" not in label)
+    margin = {"l": 10 + 6 * max(longest, 10), "b": 52, "t": 12 + legend}
     layout = {
         "xaxis": {"title": {"text": "Time (s)"}, "automargin": False},
         "yaxis": {
-            "title": {
-                "text": f"Amplitude ({escape(unit)})" if unit else "Amplitude",
-                "standoff": 4,
-            },
             "automargin": False,
             "range": [0.4 - len(rows), 0.5],
             "tickvals": list(ticks),
@@ -94,5 +87,5 @@ def _enough_samples(channels: FloatArray, tolerance: float) -> list[int]:
     return [*range(0, n_times - 1, max(1, int(np.sqrt(8 * tolerance / bend)))), n_times - 1]
 
 
-def _number(value: float) -> str:
-    return f'<span style="color:{GREY}">{value + 0:.8g}</span>'.replace(">-", ">\N{MINUS SIGN}")
+def _amount(value: float, unit: str) -> str:
+    return f"{value:z.8g} {escape(unit)}".strip().replace("-", "\N{MINUS SIGN}")
