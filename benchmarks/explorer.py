@@ -1,34 +1,31 @@
 """From a slider's move to redrawn figures in JupyterLab, on 11 channels x 4 s (aim: 500 ms).
 
-It needs Chromium on PATH. The kernel and the page's main thread work in turn, so on a busy machine
-their CPU times add up to about the wait on an idle one. "All" adds the server, and the browser's
-threads that compile and paint meanwhile.
+It needs Chromium on PATH, and draws without a graphics card. The kernel and the page's main thread
+mostly work in turn, so their CPU times add up to about the wait on an idle machine.
 """
 
-import json
 import os
-import secrets
 import shutil
-import subprocess
-import sys
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
 from pathlib import Path
 from statistics import median
-from tempfile import TemporaryDirectory
-from typing import Any
 
 import numpy as np
 import psutil
 from numpy.typing import NDArray
 
+from ._browser import Page, open_notebook
 from ._measure import duration, header, row
 
 NOTEBOOK = Path(__file__).parents[1] / "notebooks" / "explore.ipynb"
-N_MOVES = 10
-# Presses the key, and waits for the frame after the one in which the figures changed.
-MOVE = """async (slider) => {
+N_MOVES = 11
+# Presses the key, and waits until the frame with the new figures has been handed over.
+MOVE = """async (label) => {
+    const sliders = [...document.querySelectorAll(".widget-slider")];
+    const widget = sliders.find((each) => each.textContent.includes(label));
+    const slider = widget.querySelector("[role=slider]");
+    slider.scrollIntoView();
+    await new Promise((done) => setTimeout(done, 500));
     const drawn = new Promise((done) => addEventListener("memdlib-drawn", done, { once: true }));
     const start = performance.now();
     slider.dispatchEvent(new KeyboardEvent("keydown", { key: "ArrowRight", bubbles: true }));
@@ -36,78 +33,42 @@ MOVE = """async (slider) => {
     await new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
     return (performance.now() - start) / 1000;
 }"""
+DRAW_ALL = """{
+    const list = document.querySelectorAll("select[multiple]")[1];
+    for (const option of list.options) option.selected = true;
+    list.dispatchEvent(new Event("change", { bubbles: true }));
+}"""
 
 
 def run() -> None:
-    from playwright.sync_api import sync_playwright
-
     if (chromium := shutil.which(os.environ.get("MEMDLIB_BROWSER", "chromium"))) is None:
         print("Skipped: Chromium is not on PATH.")
         return
-    with _jupyterlab() as address, sync_playwright() as playwright:
-        flags = ["--disable-background-networking", "--disable-component-update"]
-        browser = playwright.chromium.launch(executable_path=chromium, args=flags)
-        page = browser.new_page(viewport={"width": 1280, "height": 1400})
-        page.set_default_timeout(180_000)
-        page.goto(address)
-        idle = "jupyterapp.shell.currentWidget?.sessionContext?.kernelDisplayStatus === 'idle'"
-        page.wait_for_function(f"window.jupyterapp && {idle}")
-        page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
-        page.locator(".memdlib-board .hm image").wait_for()
+    with open_notebook(NOTEBOOK, chromium, width=1280, height=1400) as page:
+        session = "window.jupyterapp?.shell.currentWidget?.sessionContext"
+        page.wait_for(f"{session}?.kernelDisplayStatus === 'idle'")
+        page.evaluate("void jupyterapp.commands.execute('notebook:run-all-cells')")
+        page.wait_for("document.querySelector('.memdlib-board .hm image')")
+        page.send("Performance.enable", {"timeDomain": "threadTicks"})
 
-        header("Slider", "Lines drawn", "Median", "Slowest", "CPU: kernel", "CPU: page", "CPU: all")
+        header("Slider", "Lines drawn", "Median", "Slowest", "CPU: kernel", "CPU: page")
         _measure(page, "Alpha", "2 channels")
-        page.get_by_label("Draw", exact=True).select_option(index=list(range(11)))
+        page.evaluate(DRAW_ALL)
+        page.wait_for("document.querySelector('.memdlib-board .imfs .body').data.length === 11")
         _measure(page, "Noise channels", "11 channels")
-        browser.close()
 
 
-def _measure(page: Any, label: str, drawn: str) -> None:
-    page.wait_for_timeout(3000)  # lets what was asked for before come to rest
-    slider = page.locator(".widget-slider", has_text=label).first.get_by_role("slider")
-    slider.evaluate("slider => slider.scrollIntoView()")
-    devtools = page.context.new_cdp_session(page)
-    devtools.send("Performance.enable", {"timeDomain": "threadTicks"})
-    before = _cpu_seconds(devtools)
-    times = [slider.evaluate(MOVE) for _ in range(N_MOVES)]
-    used = (_cpu_seconds(devtools) - before) / N_MOVES
+def _measure(page: Page, label: str, drawn: str) -> None:
+    time.sleep(3)  # lets what was asked for before come to rest
+    before = _cpu_seconds(page)
+    times = [page.evaluate(f"({MOVE})({label!r})") for _ in range(N_MOVES)]
+    used = (_cpu_seconds(page) - before) / N_MOVES
     row(label, drawn, *map(duration, (median(times), max(times), *used)))
 
 
-def _cpu_seconds(devtools: Any) -> NDArray[np.float64]:
-    metrics = {m["name"]: m["value"] for m in devtools.send("Performance.getMetrics")["metrics"]}
-    kernel = total = 0.0
-    for process in psutil.Process().children(recursive=True):
-        with suppress(psutil.Error):
-            seconds = sum(process.cpu_times()[:2])
-            total += seconds
-            kernel += seconds * ("ipykernel_launcher" in process.cmdline())
-    return np.array([kernel, metrics["TaskDuration"], total])
-
-
-@contextmanager
-def _jupyterlab() -> Iterator[str]:
-    """Yield the address of a copy of the notebook, on a loopback server of its own."""
-    with TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-        shutil.copy(NOTEBOOK, folder)
-        private = dict.fromkeys(("JUPYTER_CONFIG_DIR", "JUPYTER_RUNTIME_DIR"), folder)
-        options = (
-            "--no-browser --allow-root --expose-app-in-browser --ip=127.0.0.1 --port=0 "
-            "--LabApp.news_url=None --LabApp.extension_manager=readonly "
-            "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate"
-        )
-        with subprocess.Popen(
-            [sys.executable, "-m", "jupyterlab", *options.split()],
-            cwd=folder,
-            env=os.environ | private | {"JUPYTER_TOKEN": secrets.token_hex()},
-            stderr=subprocess.DEVNULL,
-        ) as server:
-            try:
-                while not list(Path(folder).glob("jpserver-*-open.html")):
-                    if server.poll() is not None:
-                        raise RuntimeError("JupyterLab did not start.")
-                    time.sleep(0.2)
-                details = json.loads(next(Path(folder).glob("jpserver-*.json")).read_bytes())
-                yield f"{details['url']}doc/tree/{NOTEBOOK.name}?token={details['token']}"
-            finally:
-                server.terminate()
+def _cpu_seconds(page: Page) -> NDArray[np.float64]:
+    metrics = {m["name"]: m["value"] for m in page.send("Performance.getMetrics")["metrics"]}
+    family = psutil.Process().children(recursive=True)
+    facts = (each.as_dict(["cmdline", "cpu_times"]) for each in family)
+    kernel = next(each for each in facts if "ipykernel_launcher" in (each["cmdline"] or ()))
+    return np.array([sum(kernel["cpu_times"][:2]), metrics["TaskDuration"]])
