@@ -1,9 +1,6 @@
 """`memdlib list`"""
 
-import os
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
-from pathlib import Path
+from collections.abc import Mapping
 
 from memdlib.cli._options import DataFolder, StudyFolder, check_data_folder
 
@@ -11,10 +8,11 @@ from memdlib.cli._options import DataFolder, StudyFolder, check_data_folder
 def list_experiments(*, data: DataFolder = None, folder: StudyFolder = None) -> None:
     """List the experiments, and whether the recordings for each were found."""
     from memdlib.data import DATASETS
+    from memdlib.data._lookup import looking_in
     from memdlib.study._experiments import UnreadableNotebookError, find_experiments
 
     experiments = find_experiments(folder)
-    with _looking_in(check_data_folder(data)):
+    with looking_in(check_data_folder(data)):
         found = {key: dataset.is_found() for key, dataset in DATASETS.items()}
     missing = {}
     for name, experiment in experiments.items():
@@ -39,17 +37,3 @@ def list_experiments(*, data: DataFolder = None, folder: StudyFolder = None) -> 
         print("\nTo get the missing recordings:")
         for dataset in missing.values():
             print(f"  {dataset.title}: {dataset.how_to_get}")
-
-
-@contextmanager
-def _looking_in(data: Path | None) -> Iterator[None]:
-    earlier = os.environ.get("MEMDLIB_DATA")
-    if data:
-        os.environ["MEMDLIB_DATA"] = str(data)
-    try:
-        yield
-    finally:
-        if earlier is None:
-            os.environ.pop("MEMDLIB_DATA", None)
-        else:
-            os.environ["MEMDLIB_DATA"] = earlier

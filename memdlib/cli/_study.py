@@ -25,6 +25,7 @@ def study(
     full: bool = False,
     data: DataFolder = None,
     out: Path = Path("outputs"),
+    force: bool = False,
     overrides: Overrides = None,
     jobs: int = -1,
     scheduler: str | None = None,
@@ -40,6 +41,8 @@ def study(
         Use the papers' own sizes, from params/NAME.yaml, in place of the quick defaults.
     out
         The folder for index.html and each experiment's results.
+    force
+        Also run the experiments whose results in `--out` are up to date.
     overrides
         KEY VALUE: set a parameter in the experiments that have it, as in `-p subjects 1,2,4`.
     jobs
@@ -57,6 +60,7 @@ def study(
     runs = plan_runs(experiments, names, full=full, overrides=dict(overrides or ()))
 
     from memdlib.study._cluster import count_cluster_workers
+    from memdlib.study._inputs import Inputs
     from memdlib.study._kernel import Failure
     from memdlib.study._outputs import Outputs
     from memdlib.study._runner import run_experiment
@@ -66,13 +70,23 @@ def study(
         print(f"Dask workers: {n_workers or 'none yet, so the work will wait for one'}")
     outputs = Outputs(out.expanduser(), experiments)
     print(f"Notebooks: {runs[0].experiment.path.parent}")
-    failed = []
+    inputs, failed = Inputs(data), []
     for number, run in enumerate(runs, start=1):
         name, started = run.experiment.name, monotonic()
         print(f"[{number}/{len(runs)}] {name}, {run.size} size", flush=True)
+        digest = inputs.digest(run)
+        if not force and (earlier := outputs.finished(name, digest)):
+            print(f"  Up to date; --force runs it again. {_summarise(earlier)}", flush=True)
+            continue
         with showing_progress() as progress:
             outcome = run_experiment(
-                run, outputs, data=data, jobs=jobs, scheduler=scheduler, progress=progress
+                run,
+                outputs,
+                digest=digest,
+                data=data,
+                jobs=jobs,
+                scheduler=scheduler,
+                progress=progress,
             )
         elapsed = tqdm.format_interval(monotonic() - started)
         if isinstance(outcome, Failure):

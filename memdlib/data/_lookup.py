@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 
@@ -16,6 +17,21 @@ def data_folders() -> list[Path]:
         get_config("MNE_DATA") or "~/mne_data",
     ]
     return list(dict.fromkeys(Path(name).expanduser().absolute() for name in names if name))
+
+
+@contextmanager
+def looking_in(data: Path | None) -> Iterator[None]:
+    """Search `data`, if given, in place of MEMDLIB_DATA."""
+    earlier = os.environ.get("MEMDLIB_DATA")
+    if data:
+        os.environ["MEMDLIB_DATA"] = str(data)
+    try:
+        yield
+    finally:
+        if earlier is None:
+            os.environ.pop("MEMDLIB_DATA", None)
+        else:
+            os.environ["MEMDLIB_DATA"] = earlier
 
 
 def find_files(pattern: str) -> dict[str, Path]:

@@ -34,6 +34,19 @@ class Outputs:
         except OSError as error:
             raise ValueError(f"--out must be a folder that can be written: {error}") from error
 
+    def finished(self, name: str, digest: str | None) -> Record | None:
+        """The experiment's results, if they are whole and came from inputs with this digest."""
+        target = self.folder / name
+        if digest is None or (target / FAILURE_FILE).exists():
+            return None
+        try:
+            results = read_results(target)
+        except (OSError, ValueError):
+            return None
+        files = [REPORT_FILE, NOTEBOOK_FILE, *(table["file"] for table in results["tables"])]
+        is_whole = all((target / file).is_file() for file in files)
+        return results if is_whole and results.get("inputs_digest") == digest else None
+
     def publish(self, notebook: nbformat.NotebookNode, results: Record) -> None:
         """Replace an experiment's results, all at once."""
         tables = records_in(notebook, "table")

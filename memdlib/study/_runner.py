@@ -22,6 +22,7 @@ def run_experiment(
     run: Run,
     outputs: Outputs,
     *,
+    digest: str | None,
     data: Path | None,
     jobs: int,
     scheduler: str | None,
@@ -38,6 +39,7 @@ def run_experiment(
         notebook = nbformat.from_dict(scrub(_without_widgets(executed), private))
         if failure is None:
             results = scrub(collect_results(run, notebook, monotonic() - started), private)
+            results["inputs_digest"] = digest
             outputs.publish(notebook, results)
             return results
     except Exception as error:  # Whatever is wrong with one experiment, the others still run.
