@@ -34,7 +34,7 @@ def test_the_lines_read_off_against_the_labels_give_the_values(row, title):
         read = low + (trace["y"][inside] - bottom) / (top - bottom) * (high - low)
         np.testing.assert_allclose(read, trace["customdata"][inside], atol=1e-9 * (high - low))
         joined = np.interp(TIMES, trace["x"][inside], read)
-        np.testing.assert_allclose(joined, values, rtol=0, atol=0.004 * (high - low))
+        np.testing.assert_allclose(joined, values, rtol=0, atol=0.008 * (high - low))
         assert np.isnan(trace["y"][np.flatnonzero(inside)[-1] + 1])
 
 

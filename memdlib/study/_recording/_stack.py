@@ -14,7 +14,7 @@ from memdlib.viz._style import escape, line_style, thin
 
 _ROW_HEIGHT = 70  # pixels
 _REACH = 0.39  # how far a row extends from its middle; rows are 1 apart
-_UNSEEN = 0.004  # of a row's height: a fifth of a pixel
+_UNSEEN = 0.008  # of a row's height: under half a pixel
 _NARROWEST = 340  # pixels, of the column in which the legend must wrap
 
 
