@@ -1,6 +1,7 @@
 """The commands, and the exit codes and one-line errors that they share."""
 
 import io
+import os
 import signal
 import sys
 import threading
@@ -13,6 +14,7 @@ from cyclopts import App, CycloptsError, Parameter
 from memdlib.cli import _cache, _decompose, _fetch, _init, _list, _study
 
 _BAD_INPUT, _INTERRUPTED = 2, 130
+_PIPE_CLOSED = 141  # as a shell reports SIGPIPE
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -25,6 +27,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         )
         with _cleaning_up_when_terminated():
             return command(*bound.args, **bound.kwargs) or 0
+    except BrokenPipeError:  # whoever reads the output, such as `head`, has had enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # for the flush at exit
+        return _PIPE_CLOSED
     except (CycloptsError, OSError, TypeError, ValueError) as error:
         print("memdlib:", " ".join(str(error).splitlines()), file=sys.stderr)
         return _BAD_INPUT

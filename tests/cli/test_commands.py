@@ -1,5 +1,9 @@
 """Refusals, and the commands that start no kernel."""
 
+import os
+import subprocess
+import sys
+
 import pytest
 
 from memdlib.cli import main
@@ -103,3 +107,12 @@ def test_another_projects_notebooks_are_not_taken_for_a_study(tmp_path, monkeypa
 def test_help(command, capsys):
     assert main(command.split()) == 0
     assert capsys.readouterr().out.strip()
+
+
+def test_a_closed_pipe_is_no_error_to_report():
+    reading, writing = os.pipe()
+    os.close(reading)
+    command = [sys.executable, "-u", "-m", "memdlib", "cache"]
+    finished = subprocess.run(command, stdout=writing, stderr=subprocess.PIPE)
+    os.close(writing)
+    assert (finished.returncode, finished.stderr) == (141, b"")
