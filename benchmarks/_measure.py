@@ -2,8 +2,9 @@
 
 import subprocess
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from time import perf_counter
+from timeit import timeit
 from typing import Any
 
 import numpy as np
@@ -25,6 +26,11 @@ def best_time(work: Callable[[], Any], budget: float = 2.0) -> tuple[float, Any]
         result = work()
         times.append(perf_counter() - start)
     return min(times), result
+
+
+def in_turns(works: Sequence[Callable[[], Any]], n_rounds: int = 7) -> NDArray[np.float64]:
+    """Seconds, (n_rounds, n_works). Taking turns exposes all to the machine's changes of speed."""
+    return np.array([[timeit(work, number=1) for work in works] for _ in range(n_rounds)])
 
 
 def in_new_process(code: str, environment: dict[str, str] | None = None) -> str:

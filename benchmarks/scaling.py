@@ -6,17 +6,18 @@ import numpy as np
 
 import memdlib
 
-from ._measure import best_time, duration, header, row, size, white_noise
+from ._measure import duration, header, in_turns, row, size, white_noise
 
 
 def run() -> None:
     header("MEMD, 64 directions, first 6 IMFs", "Per sift", "Against the first")
-    per_sift = []
-    for shape in [(13, 640), (13, 6400), (13, 64000), (130, 640)]:
-        options = {"n_directions": 64, "directions": "balanced", "max_imfs": 6, "n_jobs": 1}
-        seconds, result = best_time(partial(memdlib.memd, white_noise(*shape), **options))
-        per_sift.append(seconds / (result.n_sifts + 1).sum())  # the last test counts too
-        row(size(shape), duration(per_sift[-1]), f"{per_sift[-1] / per_sift[0]:.1f}x")
+    shapes = [(13, 640), (13, 6400), (13, 64000), (130, 640)]
+    options = {"n_directions": 64, "directions": "balanced", "max_imfs": 6, "n_jobs": 1}
+    works = [partial(memdlib.memd, white_noise(*shape), **options) for shape in shapes]
+    n_tests = [(work().n_sifts + 1).sum() for work in works]  # the last test counts too
+    per_sift = np.median(in_turns(works), axis=0) / n_tests
+    for shape, seconds in zip(shapes, per_sift, strict=True):
+        row(size(shape), duration(seconds), f"{seconds / per_sift[0]:.1f}x")
 
     print()
     header("Sifts of all IMFs", "EMD", "Without the peak test", "MEMD of 4", "Without it")

@@ -7,15 +7,12 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from hashlib import sha512
-from timeit import timeit
 
 import numpy as np
 
 import memdlib
 
-from ._measure import duration, header, row, size, white_noise
-
-N_ROUNDS = 7
+from ._measure import duration, header, in_turns, row, size, white_noise
 
 
 def run() -> None:
@@ -27,10 +24,7 @@ def run() -> None:
     works["Hashing, as a control"] = _hash
     header("Work", "One thread", "Two", "Ratio of the best runs", "Median ratio")
     for name, work in works.items():
-        # Taking turns exposes both to the same changes in the machine's speed.
-        rounds = np.array(
-            [[timeit(partial(work, n_jobs=n), number=1) for n in (1, 2)] for _ in range(N_ROUNDS)]
-        )
+        rounds = in_turns([partial(work, n_jobs=n) for n in (1, 2)])
         one, two = rounds.min(axis=0)
         ratios = one / two, np.median(rounds[:, 0] / rounds[:, 1])
         row(name, duration(one), duration(two), *(f"{ratio:.2f}x" for ratio in ratios))
