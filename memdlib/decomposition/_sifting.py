@@ -28,6 +28,7 @@ _NEGLIGIBLE = 1e-10  # and so is one that varies by less than this part of the i
 # A kernel returns to Python, where Ctrl-C is noticed, after about this many samples.
 _SERIES_SAMPLES_PER_CALL = 2**16
 _CHUNK_SAMPLES_PER_CALL = 2**26
+_SMALL_SIFT = 2**19  # samples, over all directions and tiles: a third of a second for all IMFs
 # Threads that spin must give way when there are more of them than free cores.
 _let_others_run = getattr(os, "sched_yield", partial(time.sleep, 0))
 
@@ -99,9 +100,10 @@ def sift_channels(
     work = _workspace(scaled, directions, alpha, noise_floor(scaled).max())
     del scaled
     scratches = [scratch(work) for _ in range(min(n_threads, len(work.surveys)))]
-    # A trial is best done in one call, for which other threads need not wait on Python. A long
-    # recording goes an IMF at a time, so that the bar moves and each can be freed on its own.
-    n_at_once = expected_imfs(work.n_times, None) if len(work.surveys) == 1 else 1
+    # A trial is best done in one call, for which other threads need not wait on Python. Larger
+    # work goes an IMF at a time, so that the bar moves and each can be freed on its own.
+    is_small = work.knots.size * len(work.signal) <= _SMALL_SIFT
+    n_at_once = expected_imfs(work.n_times, None) if is_small else 1
     n_left = most_imfs(work.n_times, max_imfs)
     while n_left and work.progress[0]["stage"] != multivariate.EXHAUSTED:
         output = _output(min(n_at_once, n_left), channels.shape, exponent.item())

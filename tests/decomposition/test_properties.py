@@ -236,5 +236,6 @@ def test_threads_that_come_and_go_change_no_bit(monkeypatch):
     expected = memdlib.memd(x, **options).imfs
     monkeypatch.setattr("os.cpu_count", lambda: 6)
     monkeypatch.setattr("memdlib.decomposition._sifting._CHUNK_SAMPLES_PER_CALL", 1)
+    monkeypatch.setattr("memdlib.decomposition._sifting._SMALL_SIFT", 0)
     for n_jobs in (2, 3, 6):
         assert_array_equal(memdlib.memd(x, **options, n_jobs=n_jobs).imfs, expected)
