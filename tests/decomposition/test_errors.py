@@ -95,8 +95,20 @@ def test_the_progress_bar_ends_full(capsys):
 
 
 INTERRUPTED = """
-import signal, sys, threading, time
+import gc, signal, sys, threading, time
 import numpy as np, memdlib
+from memdlib.decomposition._jobs import Monitor
+
+# Python itself loses an interrupt that lands in a finaliser, and strands the idle threads of a pool
+# that it was building. So there is no collection, and the signal waits until sifting has begun.
+gc.disable()
+sifting, check = threading.Event(), Monitor.check
+Monitor.check = lambda monitor: (sifting.set(), check(monitor))
+
+def announce():
+    sifting.wait()
+    time.sleep(0.1)
+    print("running", flush=True)
 
 signal.signal(signal.SIGINT, signal.default_int_handler)
 endless = {"stop": memdlib.FixedCount(10**8), "max_sifts": 10**8}
@@ -105,7 +117,8 @@ memdlib.emd(x[0, 0]), memdlib.memd(x[:2, :, :99], n_jobs=2)
 for decompose, data in [(memdlib.memd, x), (memdlib.memd, x[0]), (memdlib.eemd, x)]:
     for n_jobs in (1, 2):
         options = endless if decompose is memdlib.memd else {"n_ensemble": 100_000}
-        threading.Timer(0.2, print, ["running"], {"flush": True}).start()
+        sifting.clear()
+        threading.Thread(target=announce).start()
         try:
             decompose(data, n_jobs=n_jobs, **options)
         except KeyboardInterrupt:
