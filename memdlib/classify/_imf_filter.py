@@ -20,7 +20,7 @@ from memdlib.classify._input import (
     check_two_classes,
 )
 from memdlib.classify._protocols import choose_candidate, neighbouring_runs
-from memdlib.decomposition import FixedCount, Rilling, SNumber
+from memdlib.decomposition._stop import StopRule
 from memdlib.spectral import mean_frequency
 
 
@@ -76,7 +76,7 @@ class IMFFilter(TransformerMixin, TrialEstimator):
         directions: str | ArrayLike = "auto",
         n_ensemble: int = 100,
         noise_std: float = 0.2,
-        stop: str | Rilling | SNumber | FixedCount = "rilling",
+        stop: str | StopRule = "rilling",
         max_sifts: int = 1000,
         seed: int = 0,
         n_jobs: int | None = None,

@@ -21,7 +21,7 @@ from memdlib.classify._input import (
     check_two_classes,
 )
 from memdlib.classify._mu_clusters import CUTS, LINKAGES, MuClusters, find_mu
-from memdlib.decomposition import FixedCount, Rilling, SNumber
+from memdlib.decomposition._stop import StopRule
 
 _WINDOWS = ("boxcar", "hann", "hamming", "blackman")
 
@@ -79,7 +79,7 @@ class MuClusterClassifier(ClassifierMixin, TransformerMixin, TrialEstimator):
         n_directions: int | None = None,
         n_ensemble: int = 100,
         noise_std: float = 0.2,
-        stop: str | Rilling | SNumber | FixedCount = "rilling",
+        stop: str | StopRule = "rilling",
         max_sifts: int = 1000,
         seed: int = 0,
         n_jobs: int | None = None,

@@ -62,13 +62,8 @@ def make_controls(
         if not values and name not in start:
             raise ValueError(f"grid[{name!r}] is empty; give at least one value.")
         label = labels.get(name, _LABELS.get(name, name.replace("_", " ").capitalize()))
-        controls.append(
-            Control(
-                name,
-                label,
-                *_starting_at(name, values, start[name] if name in start else values[0]),
-            )
-        )
+        first = start[name] if name in start else values[0]
+        controls.append(Control(name, label, *_starting_at(name, values, first)))
     return controls
 
 

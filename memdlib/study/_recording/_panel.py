@@ -11,8 +11,7 @@ from IPython.display import display
 
 from memdlib import Decomposition
 from memdlib._checks import check_option
-from memdlib.data import ReadError
-from memdlib.data._channels import match_channels
+from memdlib.data import ReadError, match_channels
 from memdlib.study._recording._analysis import Part, Selection, analyse, cut
 from memdlib.study._recording._choosers import READ_FIELDS, FileChooser, MethodChooser, PartChooser
 from memdlib.study._recording._export import WRITERS, unused_destination
