@@ -22,9 +22,14 @@ GUIDES = {
     "memdlib.spectral": "spectral.md",
     "memdlib.cooperative": "cooperative.md",
     "memdlib.classify": "classify.md",
+    "memdlib.io": "files.md",
     "memdlib.data": "datasets/README.md",
     "memdlib.viz": "figures.md",
-    "memdlib.study": "experiments.md",
+    "memdlib.report": "experiments.md",
+    "memdlib.explorer": "your-recording.md",
+    "memdlib.papers.park": "experiments.md",
+    "memdlib.papers.diez": "experiments.md",
+    "memdlib.study": "study.md",
 }
 VERDICTS = ("reproduced", "not reproduced", "not tested")
 DATA_KINDS = {

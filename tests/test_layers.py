@@ -17,15 +17,20 @@ from packaging.utils import canonicalize_name
 ROOT = Path(__file__).parents[1]
 SOURCES = sorted((ROOT / "memdlib").rglob("*.py"))
 ANALYSIS = {"decomposition", "spectral", "cooperative", "classify"}
+BELOW_REPORTS = ANALYSIS | {"io", "data", "viz"}
 MAY_IMPORT = {
-    "data": set(),
+    "io": set(),
+    "data": {"io"},
     "decomposition": set(),
     "spectral": {"decomposition"},
     "cooperative": {"decomposition", "spectral"},
     "classify": {"decomposition", "spectral"},
     "viz": ANALYSIS,
-    "study": ANALYSIS | {"data", "viz"},
-    "cli": ANALYSIS | {"data", "viz", "study"},
+    "report": BELOW_REPORTS,
+    "explorer": BELOW_REPORTS | {"report"},
+    "papers": BELOW_REPORTS | {"report"},
+    "study": BELOW_REPORTS | {"report", "explorer", "papers"},
+    "cli": BELOW_REPORTS | {"report", "explorer", "papers", "study"},
     "__init__": {"decomposition"},
     "__main__": {"cli"},
 }
@@ -78,6 +83,25 @@ def test_every_form_of_import_is_seen(line):
     assert list(layers_in(imported_names(line, "memdlib.data"))) == ["viz"]
 
 
+def private_parts(names, own):
+    """The imports that go past another package's `__init__` to a private module or name."""
+    return [name for name in names if re.match(rf"memdlib\.(?!_|{own}\.)\w+\.(.*\.)?_(?!_)", name)]
+
+
+def test_no_package_or_notebook_imports_the_private_modules_of_another():
+    assert private_parts(["memdlib.viz._style.thin", "memdlib.papers.park._subjects"], "cli")
+    for path in SOURCES:
+        assert private_parts(imports_of(path), layer_of(path)) == [], path
+    assert private_parts(notebook_imports(), "notebooks") == []
+
+
+def notebook_imports():
+    for path in (ROOT / "notebooks").glob("*.ipynb"):
+        for cell in nbformat.read(path, as_version=4).cells:
+            if cell.cell_type == "code":
+                yield from imported_names(re.sub(r"(?m)^%.*", "", cell.source), "")
+
+
 def test_importing_memdlib_loads_nothing_heavy():
     code = "import sys, memdlib; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, encoding="utf-8")
@@ -86,11 +110,7 @@ def test_importing_memdlib_loads_nothing_heavy():
 
 
 def test_dependencies_are_what_the_package_and_notebooks_import():
-    names = set().union(*map(imports_of, SOURCES))
-    for path in (ROOT / "notebooks").glob("*.ipynb"):
-        for cell in nbformat.read(path, as_version=4).cells:
-            if cell.cell_type == "code":
-                names.update(imported_names(re.sub(r"(?m)^%.*", "", cell.source), ""))
+    names = set().union(notebook_imports(), *map(imports_of, SOURCES))
     modules = {name.partition(".")[0] for name in names} - sys.stdlib_module_names - {"memdlib"}
     providers = packages_distributions()
     used = {canonicalize_name(providers.get(module, [module])[0]) for module in modules}

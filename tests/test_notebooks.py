@@ -10,9 +10,9 @@ import nbformat
 import pytest
 
 from memdlib.data import DATASETS
+from memdlib.report._records import PLOTLY_MIME, records_in
 from memdlib.study import read_results
 from memdlib.study._experiments import find_experiments, split_title
-from memdlib.study._records import PLOTLY_MIME, records_in
 
 ROOT = Path(__file__).resolve().parent.parent
 EXPERIMENTS = find_experiments(ROOT)

@@ -13,7 +13,7 @@ from memdlib._checks import FloatArray, check_integer, check_option, check_posit
 from memdlib.classify._decomposer import decompose
 from memdlib.classify._descriptors import FEATURES, describe
 from memdlib.classify._input import TrialEstimator, check_fitted_channels, check_trials
-from memdlib.decomposition._stop import StopRule
+from memdlib.decomposition import StopRule
 
 _ROUNDING = 1e-12  # of a series' peak: a smaller residue is only what subtraction left behind
 _BLOCK_SAMPLES = 2**16  # a block and its temporaries stay in the processor's cache

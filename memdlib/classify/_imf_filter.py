@@ -20,7 +20,7 @@ from memdlib.classify._input import (
     check_two_classes,
 )
 from memdlib.classify._protocols import choose_candidate, neighbouring_runs
-from memdlib.decomposition._stop import StopRule
+from memdlib.decomposition import StopRule
 from memdlib.spectral import mean_frequency
 
 

@@ -21,7 +21,7 @@ from memdlib.classify._input import (
     check_two_classes,
 )
 from memdlib.classify._mu_clusters import CUTS, LINKAGES, MuClusters, find_mu
-from memdlib.decomposition._stop import StopRule
+from memdlib.decomposition import StopRule
 
 _WINDOWS = ("boxcar", "hann", "hamming", "blackman")
 

@@ -4,7 +4,7 @@ from contextlib import suppress
 
 from tqdm import tqdm
 
-from memdlib.study._cache import cache_files, cache_folder
+from memdlib.report import cache_files, cache_folder
 
 
 def size() -> None:

@@ -10,22 +10,24 @@ from typing import Any
 
 import mne
 
-from memdlib.data import ReadError, match_channels
-from memdlib.data._reading._errors import listed
-from memdlib.decomposition._directions import MAX_CHANNELS
-from memdlib.study._recording._analysis import (
+from memdlib.decomposition import MAX_CHANNELS
+from memdlib.explorer import (
     METHODS,
+    MOST_SHOWN,
+    Destination,
+    Opened,
     Selection,
     analyse,
     channels_to_show,
+    check_fif_names,
     counted,
     cut,
+    open_file,
+    printable,
+    result_name,
+    summary,
 )
-from memdlib.study._recording._export import Destination, result_name
-from memdlib.study._recording._figures import MOST_SHOWN
-from memdlib.study._recording._formats import check_fif_names
-from memdlib.study._recording._html import summary
-from memdlib.study._recording._opening import Opened, open_file, printable
+from memdlib.io import ReadError, listed, match_channels
 
 _LONG = 50_000  # samples, from which the default stop rule seldom holds early
 _ONLY_OPTIONS = r"sfreq|picks|tmin|tmax|time_column|n_(?:noise|directions|ensemble|jobs)|"

@@ -11,7 +11,7 @@ from memdlib._checks import check_option
 from memdlib.cli._options import check_data_folder
 
 if TYPE_CHECKING:
-    from memdlib.data._download import RemoteFile
+    from memdlib.data import RemoteFile
 
 
 def fetch(
@@ -32,8 +32,7 @@ def fetch(
     data
         The folder to download into. By default `MEMDLIB_DATA`, else MNE's data folder.
     """
-    from memdlib.data import DATASETS
-    from memdlib.data._lookup import data_folders
+    from memdlib.data import DATASETS, data_folders
 
     if dataset is None:
         for key, entry in DATASETS.items():
@@ -66,7 +65,7 @@ def fetch(
 
 def _fetch_missing(files: Sequence["RemoteFile"], searched: Sequence[Path]) -> None:
     """Download into the first folder whatever none of the folders holds intact."""
-    from memdlib.data._lookup import find_copies
+    from memdlib.data import find_copies
 
     folder, copies = searched[0], find_copies(".+", searched)
     n_downloaded = 0
@@ -88,7 +87,7 @@ def _fetch_missing(files: Sequence["RemoteFile"], searched: Sequence[Path]) -> N
 
 
 def _download_showing(remote: "RemoteFile", folder: Path, label: str) -> None:
-    from memdlib.data._download import download
+    from memdlib.data import download
 
     with tqdm(desc=label, unit="B", unit_scale=True, leave=False, disable=None) as bar:
 

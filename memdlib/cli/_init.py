@@ -14,7 +14,7 @@ def init(folder: Path, /) -> None:
     folder
         Where to put notebooks/ and params/. Files that are already there are kept.
     """
-    from memdlib.study._experiments import bundled_folder
+    from memdlib.study import bundled_folder
 
     folder, bundle = folder.expanduser(), bundled_folder()
     if folder.exists() and not folder.is_dir():

@@ -7,9 +7,8 @@ from memdlib.cli._options import DataFolder, StudyFolder, check_data_folder
 
 def list_experiments(*, data: DataFolder = None, folder: StudyFolder = None) -> None:
     """List the experiments, and whether the recordings for each were found."""
-    from memdlib.data import DATASETS
-    from memdlib.data._lookup import looking_in
-    from memdlib.study._experiments import UnreadableNotebookError, find_experiments
+    from memdlib.data import DATASETS, looking_in
+    from memdlib.study import UnreadableNotebookError, find_experiments
 
     experiments = find_experiments(folder)
     with looking_in(check_data_folder(data)):

@@ -11,8 +11,7 @@ from tqdm import tqdm
 
 from memdlib.cli._options import DataFolder, StudyFolder, check_data_folder
 from memdlib.cli._progress import showing_progress
-from memdlib.study._records import VERDICTS, Record
-from memdlib.study._sources import label_sources
+from memdlib.report import VERDICTS, Record, label_sources
 
 Overrides = Annotated[
     list[tuple[str, str]] | None,
@@ -51,7 +50,7 @@ def study(
         The address of a Dask scheduler, whose workers then do the work in place of `--jobs`.
     """
     # Jupyter's libraries take seconds to load, which --help and the other commands are spared.
-    from memdlib.study._experiments import find_experiments, plan_runs
+    from memdlib.study import find_experiments, plan_runs
 
     if jobs == 0:
         raise ValueError("--jobs must be a number of cores, or -1 for all of them; got 0.")
@@ -59,11 +58,8 @@ def study(
     experiments = find_experiments(folder)
     runs = plan_runs(experiments, names, full=full, overrides=dict(overrides or ()))
 
-    from memdlib.study._cluster import count_cluster_workers
-    from memdlib.study._inputs import Inputs
-    from memdlib.study._kernel import Failure
-    from memdlib.study._outputs import Outputs
-    from memdlib.study._runner import run_experiment
+    from memdlib.report import count_cluster_workers
+    from memdlib.study import Failure, Inputs, Outputs, run_experiment
 
     if scheduler is not None:
         n_workers = count_cluster_workers(scheduler)

@@ -12,7 +12,7 @@ from scipy.fft import dct, idct
 
 from memdlib._checks import FloatArray, check_integer, check_number
 from memdlib.cooperative._people import Group, Windows, check_people
-from memdlib.decomposition._noise import white_noise
+from memdlib.decomposition import white_noise
 
 _CONTEXT_SECONDS = 1.0  # how much of a long recording is used on either side of the window
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from memdlib._checks import FloatArray, check_number, check_positive, check_signal
-from memdlib.decomposition._mne import is_mne, select_channels
+from memdlib.decomposition import is_mne, select_channels
 
 PerPerson = float | Sequence[float] | None
 Windows = Sequence[float] | Sequence[Sequence[float] | None] | None

@@ -19,9 +19,7 @@ from memdlib.cooperative._phase_locking import (
     phases_of,
     shift_test,
 )
-from memdlib.decomposition import Decomposition, memd
-from memdlib.decomposition._jobs import check_n_jobs
-from memdlib.decomposition._stop import StopRule
+from memdlib.decomposition import Decomposition, StopRule, check_n_jobs, memd
 
 _Decompose = Callable[..., Decomposition]
 

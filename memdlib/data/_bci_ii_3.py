@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from memdlib._checks import check_option
-from memdlib.data._channels import match_channels
 from memdlib.data._dataset import Dataset, not_found, source_of, unreadable
 from memdlib.data._lookup import find_files
 from memdlib.data._trials import Trials, window_samples
+from memdlib.io import match_channels
 
 _ORIGINAL, _TEST_LABELS = "dataset_BCIcomp1.mat", "labels_data_set_iii.mat"
 _RESAVED = "BCIcomp2dataset3.mat"

@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 
 from memdlib._checks import check_option
-from memdlib.data._channels import match_channels
 from memdlib.data._dataset import Dataset, not_found, source_of, unreadable
 from memdlib.data._lookup import find_files
 from memdlib.data._trials import Trials, cut_trials, window_samples
+from memdlib.io import match_channels
 
 _SUBJECTS = tuple("abcdefg")
 _ARTIFICIAL = tuple("cde")  # the organisers generated these three

@@ -9,11 +9,11 @@ from numpy.typing import NDArray
 
 from memdlib._checks import FloatArray, check_integer, check_option
 from memdlib.data._bci_iv_2a_checksums import SHA256
-from memdlib.data._channels import match_channels
 from memdlib.data._dataset import Dataset, not_found, source_of, unreadable
 from memdlib.data._download import RemoteFile
 from memdlib.data._lookup import find_copies
 from memdlib.data._trials import Trials, cut_trials, window_samples
+from memdlib.io import match_channels
 
 _ADDRESS = "https://bnci-horizon-2020.eu/database/data-sets/001-2014/"
 _FOLDER = "MNE-bnci-data/database/data-sets/001-2014"

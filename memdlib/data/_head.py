@@ -10,7 +10,7 @@ from functools import cache
 import numpy as np
 
 from memdlib._checks import FloatArray, check_integer
-from memdlib.data._channels import match_channels
+from memdlib.io import match_channels
 
 _SOURCE_RADIUS = 0.65  # deeper than the cortex, to stand for the blurring by the skull
 _SOURCE_SCATTER = 0.06  # how far a source lies from its textbook place, from person to person

@@ -10,11 +10,11 @@ from pathlib import Path
 import numpy as np
 
 from memdlib._checks import FloatArray, check_integer
-from memdlib.data._channels import match_channels
 from memdlib.data._dataset import Dataset, not_found, source_of, unreadable
 from memdlib.data._download import RemoteFile
 from memdlib.data._lookup import find_files
 from memdlib.data._trials import Trials
+from memdlib.io import match_channels
 
 EEG_CHANNELS = ("C3", "C4", "P3", "P4", "O1", "O2")
 TASKS = ("baseline", "multiplication", "letter-composing", "rotation", "counting")

@@ -7,10 +7,10 @@ import numpy as np
 
 from memdlib._checks import check_integer
 from memdlib.data._band_pass import band_pass
-from memdlib.data._channels import match_channels
 from memdlib.data._dataset import Dataset, not_found, source_of, unreadable
 from memdlib.data._lookup import find_copies
 from memdlib.data._trials import Trials, cut_trials, window_samples
+from memdlib.io import match_channels
 
 _CHANNELS = ("Fz", "C3", "Cz", "C4", "Pz", "PO7", "Oz", "PO8")  # the files do not name them
 _VOLTS_PER_UNIT = 1e-6

@@ -8,11 +8,11 @@ from pathlib import Path
 import numpy as np
 
 from memdlib._checks import check_integer
-from memdlib.data._channels import conventional_name, match_channels
 from memdlib.data._dataset import Dataset, not_found, source_of, unreadable
 from memdlib.data._download import RemoteFile
 from memdlib.data._lookup import find_files
 from memdlib.data._trials import Trials, cut_trials, window_samples
+from memdlib.io import conventional_name, match_channels
 
 _N_SUBJECTS = 109
 _RUNS = (4, 8, 12)

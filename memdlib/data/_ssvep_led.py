@@ -9,12 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from memdlib._checks import check_integer
-from memdlib.data._channels import match_channels
 from memdlib.data._dataset import Dataset, not_found, source_of, unreadable
 from memdlib.data._download import RemoteFile
 from memdlib.data._lookup import find_files
 from memdlib.data._ssvep_led_checksums import MD5
 from memdlib.data._trials import Trials, cut_trials, window_samples
+from memdlib.io import match_channels
 
 _ADDRESS = "https://zenodo.org/record/2392979/files/"
 _FOLDER = "MNE-ssvepexo-data/record/2392979/files"

@@ -1,1 +1,8 @@
 """A user's own recording: what the explorer and `memdlib decompose` have in common."""
+
+import lazy_loader
+
+# The stub file beside this one says where each name is; it is imported when first used.
+__getattr__, __dir__, _ = lazy_loader.attach_stub(__name__, __file__)
+
+__all__ = ["explore_recording"]

@@ -11,9 +11,8 @@ import numpy as np
 
 from memdlib import Decomposition, SiftWarning, ceemdan, eemd, emd, memd
 from memdlib._checks import FloatArray
-from memdlib.data._channels import electrode
-from memdlib.data._reading._errors import listed
-from memdlib.study._recording._opening import Opened, call_text, printable
+from memdlib.explorer._opening import Opened, call_text, printable
+from memdlib.io import electrode, listed
 
 METHODS: dict[str, Callable[..., Decomposition]] = {
     "memd": memd,

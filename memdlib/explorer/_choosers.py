@@ -6,10 +6,9 @@ from typing import Any
 
 import ipywidgets
 
-from memdlib.study._recording._analysis import METHODS, Selection, channels_to_show
-from memdlib.study._recording._opening import Opened
-from memdlib.viz._controls import make_controls
-from memdlib.viz._live import make_input, wrapping_row
+from memdlib.explorer._analysis import METHODS, Selection, channels_to_show
+from memdlib.explorer._opening import Opened
+from memdlib.viz import make_controls, make_input, wrapping_row
 
 # The options of `read`: a label, and an example or the values to choose from.
 READ_FIELDS: dict[str, tuple[str, str | tuple[str, ...]]] = {
@@ -61,7 +60,7 @@ class FileChooser:
         on_choice: Callable[[str | None], None],
         on_error: Callable[[Exception], None],
     ) -> None:
-        from memdlib.viz._upload import Upload
+        from memdlib.viz import Upload
 
         self._on_choice, self._muted = on_choice, False
         self.path = ipywidgets.Text(

@@ -6,8 +6,8 @@ import numpy as np
 
 from memdlib import spectral
 from memdlib._checks import FloatArray
-from memdlib.study._recording._analysis import Analysis
-from memdlib.study._records import Record
+from memdlib.explorer._analysis import Analysis
+from memdlib.report import Record
 
 _LEVEL = 0.05
 _FEWEST_CYCLES = 2  # a spectrum cannot place a slower IMF

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from memdlib._checks import check_integer, check_number, check_option, check_positive
 
 if TYPE_CHECKING:
-    from memdlib.study._recording._panel import Explorer
+    from memdlib.explorer._panel import Explorer
 
 
 def explore_recording(
@@ -35,7 +35,7 @@ def explore_recording(
     Parameters
     ----------
     path
-        Any file that `memdlib.data.read` opens. None or "" is a simulated example.
+        Any file that `memdlib.io.read` opens. None or "" is a simulated example.
     sfreq
         The sampling rate in Hz, for a file that does not hold it.
     picks, tmin, tmax
@@ -47,9 +47,9 @@ def explore_recording(
     out
         The folder for exports and uploads. It is made when first needed.
     """
-    from memdlib.decomposition._memd import check_alpha
-    from memdlib.study._recording._analysis import METHODS
-    from memdlib.study._recording._panel import Explorer
+    from memdlib.decomposition import check_alpha
+    from memdlib.explorer._analysis import METHODS
+    from memdlib.explorer._panel import Explorer
 
     if not isinstance(path, str | os.PathLike | None):
         raise TypeError(f"path must be the path of a file, or None; got {type(path).__name__}.")

@@ -9,9 +9,9 @@ from itertools import count
 from pathlib import Path, PureWindowsPath
 from tempfile import TemporaryDirectory
 
-from memdlib.study._recording._analysis import Analysis
-from memdlib.study._recording._formats import check_fif_names, write_csv, write_fif, write_mat
-from memdlib.study._recording._html import report_html
+from memdlib.explorer._analysis import Analysis
+from memdlib.explorer._formats import check_fif_names, write_csv, write_fif, write_mat
+from memdlib.explorer._html import report_html
 
 WRITERS = {"fif": write_fif, "mat": write_mat, "csv": write_csv}
 

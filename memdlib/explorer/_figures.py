@@ -9,12 +9,11 @@ from scipy.signal import welch
 
 from memdlib import spectral
 from memdlib._checks import FloatArray
-from memdlib.study._recording._analysis import Analysis
-from memdlib.study._recording._diagnostics import power_shares
-from memdlib.study._recording._stack import stack_rows
-from memdlib.study._report import data_stamp
-from memdlib.viz._imfs import welch_window
-from memdlib.viz._style import GREY, escape, line_style, styled_json, thin
+from memdlib.explorer._analysis import Analysis
+from memdlib.explorer._diagnostics import power_shares
+from memdlib.explorer._stack import stack_rows
+from memdlib.report import data_stamp
+from memdlib.viz import GREY, escape, line_style, styled_json, thin, welch_window
 
 Drawing = dict[str, Any]
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from memdlib.study._recording._analysis import Analysis
+from memdlib.explorer._analysis import Analysis
 
 _MAT_VERSION = 1
 _MOST_MAT_BYTES = 2**31 - 2**10  # of one variable

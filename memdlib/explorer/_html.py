@@ -5,11 +5,10 @@ from importlib.metadata import version
 
 from markupsafe import Markup
 
-from memdlib.study._fragments import fragment
-from memdlib.study._page import figure_block, render_block, render_page
-from memdlib.study._recording._analysis import Analysis, counted
-from memdlib.study._recording._diagnostics import EXPLANATION, diagnostics_table
-from memdlib.study._recording._figures import Figures
+from memdlib.explorer._analysis import Analysis, counted
+from memdlib.explorer._diagnostics import EXPLANATION, diagnostics_table
+from memdlib.explorer._figures import Figures
+from memdlib.report import figure_block, fragment, render_block, render_page
 
 _EXCERPT_SECONDS = 10  # a longer stack of IMFs is a block of colour
 _FEWEST_IN_EXCERPT = 1000  # samples

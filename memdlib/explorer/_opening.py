@@ -11,7 +11,8 @@ from typing import Any
 
 import mne
 
-from memdlib.data import read, simulate_motor_imagery
+from memdlib.data import simulate_motor_imagery
+from memdlib.io import read
 
 _LINE_WIDTH = 72
 _EXAMPLE_TRIALS = 10
@@ -84,7 +85,7 @@ def open_file(path: str | os.PathLike[str], options: Mapping[str, Any]) -> Opene
     return Opened(
         recording,
         Path(path).expanduser(),
-        f"import memdlib\nfrom memdlib.data import read\n\n{opening}",
+        f"import memdlib\nfrom memdlib.io import read\n\n{opening}",
         float(given.get("tmin", 0) if is_raw else recording.tmin),
     )
 

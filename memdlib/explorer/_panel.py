@@ -11,15 +11,14 @@ from IPython.display import display
 
 from memdlib import Decomposition
 from memdlib._checks import check_option
-from memdlib.data import ReadError, match_channels
-from memdlib.study._recording._analysis import Part, Selection, analyse, cut
-from memdlib.study._recording._choosers import READ_FIELDS, FileChooser, MethodChooser, PartChooser
-from memdlib.study._recording._export import WRITERS, unused_destination
-from memdlib.study._recording._opening import Opened, open_example, open_file
-from memdlib.study._recording._view import View, check_shown, check_size, make_view
-from memdlib.study._records import PLOTLY_MIME
-from memdlib.viz._explore import HEADLESS_NOTE
-from memdlib.viz._live import Redrawer, is_watched, message, wrapping_row
+from memdlib.explorer._analysis import Part, Selection, analyse, cut
+from memdlib.explorer._choosers import READ_FIELDS, FileChooser, MethodChooser, PartChooser
+from memdlib.explorer._export import WRITERS, unused_destination
+from memdlib.explorer._opening import Opened, open_example, open_file
+from memdlib.explorer._view import View, check_shown, check_size, make_view
+from memdlib.io import ReadError, match_channels
+from memdlib.report import PLOTLY_MIME
+from memdlib.viz import HEADLESS_NOTE, Redrawer, is_watched, message, wrapping_row
 
 Call = tuple[str, dict[str, Any]]
 
@@ -84,7 +83,7 @@ class Explorer:
     @cached_property
     def widget(self) -> ipywidgets.VBox:
         """The explorer as an ipywidgets box."""
-        from memdlib.viz._board import Board  # reads 5 MB of JavaScript
+        from memdlib.viz import Board  # reads 5 MB of JavaScript
 
         self._redrawer.wait()
         self._board = Board()

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from memdlib._checks import FloatArray
-from memdlib.viz._style import escape, line_style, thin
+from memdlib.viz import escape, line_style, thin
 
 _ROW_HEIGHT = 70  # pixels
 _REACH = 0.39  # how far a row extends from its middle; rows are 1 apart

@@ -7,11 +7,11 @@ from typing import Any
 
 from markupsafe import Markup
 
-from memdlib.study._fragments import fragment
-from memdlib.study._recording._analysis import Analysis, Part
-from memdlib.study._recording._diagnostics import EXPLANATION, diagnostics_table
-from memdlib.study._recording._figures import MOST_SHOWN, Figures
-from memdlib.study._recording._html import summary
+from memdlib.explorer._analysis import Analysis, Part
+from memdlib.explorer._diagnostics import EXPLANATION, diagnostics_table
+from memdlib.explorer._figures import MOST_SHOWN, Figures
+from memdlib.explorer._html import summary
+from memdlib.report import fragment
 
 # A sifting that has started cannot be called back, so it must not take more than some seconds.
 MOST_VALUES = 1_000_000

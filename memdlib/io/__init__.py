@@ -1,6 +1,10 @@
 """Opening a user's own recording, whatever wrote it."""
 
-from memdlib.data._reading._errors import ReadError
-from memdlib.data._reading._read import read
+from ._channels import conventional_name as conventional_name
+from ._channels import electrode as electrode
+from ._channels import match_channels
+from ._errors import ReadError
+from ._errors import listed as listed
+from ._read import read
 
-__all__ = ["ReadError", "read"]
+__all__ = ["ReadError", "match_channels", "read"]

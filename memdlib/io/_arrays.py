@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from memdlib.data._reading._assembly import assemble
-from memdlib.data._reading._clock import Clock
-from memdlib.data._reading._errors import ReadError, listed, quoted
-from memdlib.data._reading._limits import MAX_CHANNELS, check_channels, check_values
-from memdlib.data._reading._loaded import Loaded
-from memdlib.data._reading._options import Options
-from memdlib.data._reading._roles import MARKER, TIME, role_by_name, voltage_unit
-from memdlib.data._reading._structs import Candidate, unpack
-from memdlib.data._reading._table import Table
+from memdlib.io._errors import ReadError, listed, quoted
+from memdlib.io._limits import MAX_CHANNELS, check_channels, check_values
+from memdlib.io._loaded import Loaded
+from memdlib.io._options import Options
+from memdlib.io._roles import MARKER, TIME, role_by_name, voltage_unit
+from memdlib.io._structs import Candidate, unpack
+from memdlib.io._tables._assembly import assemble
+from memdlib.io._tables._clock import Clock
+from memdlib.io._tables._table import Table
 
 _RATE = re.compile(r"(?i)f_?s|sr|s_?freq|s_?rate|f_?sample|rate|sampl(e|ing)_?(rate|freq\w*)(_hz)?")
 _NAMES = re.compile(r"(?i)(ch|chan|channel|electrode)s?_?(names?|labels?)?|clab|labels?|names")

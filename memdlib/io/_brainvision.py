@@ -2,17 +2,17 @@
 
 import re
 
-from memdlib.data._reading._errors import damaged
-from memdlib.data._reading._file import File
-from memdlib.data._reading._limits import (
+from memdlib.io._errors import damaged
+from memdlib.io._file import File
+from memdlib.io._limits import (
     MAX_LINE_BYTES,
     MAX_TEXT_BYTES,
     check_bytes,
     check_channels,
 )
-from memdlib.data._reading._loaded import Loaded
-from memdlib.data._reading._options import Options
-from memdlib.data._reading._recorded import load_raw
+from memdlib.io._loaded import Loaded
+from memdlib.io._options import Options
+from memdlib.io._recorded import load_raw
 
 
 def read_brainvision(file: File, options: Options) -> Loaded:

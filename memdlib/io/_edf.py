@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from memdlib.data._reading._errors import ReadError, damaged, listed
-from memdlib.data._reading._file import File
-from memdlib.data._reading._gaps import BREAK
-from memdlib.data._reading._limits import check_channels, check_values
-from memdlib.data._reading._loaded import Loaded
-from memdlib.data._reading._options import Options
-from memdlib.data._reading._recorded import load_raw
+from memdlib.io._errors import ReadError, damaged, listed
+from memdlib.io._file import File
+from memdlib.io._gaps import BREAK
+from memdlib.io._limits import check_channels, check_values
+from memdlib.io._loaded import Loaded
+from memdlib.io._options import Options
+from memdlib.io._recorded import load_raw
 
 _GDF_BYTES = {1: 1, 2: 1, 3: 2, 4: 2, 5: 4, 6: 4, 7: 8, 8: 8, 16: 4, 17: 8}  # by type code
 _SCALED_BY_MNE = ("uV", "µV", "\x83\xcaV", "mV", "V")

@@ -4,14 +4,14 @@ from pathlib import PureWindowsPath
 
 import numpy as np
 
-from memdlib.data._reading._arrays import read_variables
-from memdlib.data._reading._errors import ReadError, damaged
-from memdlib.data._reading._file import File
-from memdlib.data._reading._limits import check_channels, check_values
-from memdlib.data._reading._loaded import Loaded
-from memdlib.data._reading._matlab import load_matlab
-from memdlib.data._reading._options import Options
-from memdlib.data._reading._recorded import load_epochs, load_raw
+from memdlib.io._arrays import read_variables
+from memdlib.io._errors import ReadError, damaged
+from memdlib.io._file import File
+from memdlib.io._limits import check_channels, check_values
+from memdlib.io._loaded import Loaded
+from memdlib.io._matlab import load_matlab
+from memdlib.io._options import Options
+from memdlib.io._recorded import load_epochs, load_raw
 
 
 def read_eeglab(file: File, options: Options) -> Loaded:

@@ -3,12 +3,12 @@
 import struct
 from pathlib import Path
 
-from memdlib.data._reading._errors import ReadError, damaged
-from memdlib.data._reading._file import File
-from memdlib.data._reading._limits import check_channels
-from memdlib.data._reading._loaded import Loaded
-from memdlib.data._reading._options import Options
-from memdlib.data._reading._recorded import load_epochs, load_raw
+from memdlib.io._errors import ReadError, damaged
+from memdlib.io._file import File
+from memdlib.io._limits import check_channels
+from memdlib.io._loaded import Loaded
+from memdlib.io._options import Options
+from memdlib.io._recorded import load_epochs, load_raw
 
 _BLOCK_START, _BLOCK_END, _N_CHANNELS = 104, 105, 200  # kinds of tag
 _RAW_BLOCKS, _EPOCHS_BLOCK = {102, 112, 119}, 373

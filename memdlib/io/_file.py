@@ -8,8 +8,8 @@ from pathlib import Path, PureWindowsPath
 from tempfile import mkdtemp
 
 from memdlib._checks import nearest_name
-from memdlib.data._reading._errors import ReadError, damaged, quoted
-from memdlib.data._reading._limits import MAX_BYTES, check_bytes
+from memdlib.io._errors import ReadError, damaged, quoted
+from memdlib.io._limits import MAX_BYTES, check_bytes
 
 
 @dataclass(frozen=True)

@@ -4,18 +4,18 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from memdlib.data._reading._brainvision import read_brainvision
-from memdlib.data._reading._edf import read_edf, read_gdf
-from memdlib.data._reading._eeglab import read_eeglab
-from memdlib.data._reading._errors import ReadError
-from memdlib.data._reading._fif import read_fif
-from memdlib.data._reading._file import File
-from memdlib.data._reading._loaded import Loaded
-from memdlib.data._reading._matlab import read_matlab
-from memdlib.data._reading._numpy import read_npy, read_npz
-from memdlib.data._reading._options import Options
-from memdlib.data._reading._text import read_text
-from memdlib.data._reading._xdf import read_xdf
+from memdlib.io._brainvision import read_brainvision
+from memdlib.io._edf import read_edf, read_gdf
+from memdlib.io._eeglab import read_eeglab
+from memdlib.io._errors import ReadError
+from memdlib.io._fif import read_fif
+from memdlib.io._file import File
+from memdlib.io._loaded import Loaded
+from memdlib.io._matlab import read_matlab
+from memdlib.io._numpy import read_npy, read_npz
+from memdlib.io._options import Options
+from memdlib.io._tables._text import read_text
+from memdlib.io._xdf import read_xdf
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from memdlib._checks import FloatArray
-from memdlib.data._reading._errors import ReadError, quoted
-from memdlib.data._reading._limits import check_values
-from memdlib.data._reading._options import GAP_REMEDIES
+from memdlib.io._errors import ReadError, quoted
+from memdlib.io._limits import check_values
+from memdlib.io._options import GAP_REMEDIES
 
 BREAK = -1  # in place of a count of lost samples: time stands still or runs backwards here
 

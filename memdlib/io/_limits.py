@@ -1,6 +1,6 @@
 """Size limits. Each is checked on what a file declares, before the memory is taken."""
 
-from memdlib.data._reading._errors import ReadError
+from memdlib.io._errors import ReadError
 
 MAX_VALUES = 2**27  # channels x samples x epochs: 1 GiB as float64
 MAX_CHANNELS = 2048

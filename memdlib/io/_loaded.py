@@ -4,7 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 from typing import Any
 
-from memdlib.data._reading._errors import listed
+from memdlib.io._errors import listed
 
 
 @dataclass(frozen=True)

@@ -8,12 +8,12 @@ from dataclasses import dataclass
 from math import prod
 from typing import IO, Any
 
-from memdlib.data._reading._arrays import read_variables
-from memdlib.data._reading._errors import ReadError, damaged
-from memdlib.data._reading._file import File
-from memdlib.data._reading._limits import MAX_BYTES, check_bytes, check_parts, check_values
-from memdlib.data._reading._loaded import Loaded
-from memdlib.data._reading._options import Options
+from memdlib.io._arrays import read_variables
+from memdlib.io._errors import ReadError, damaged
+from memdlib.io._file import File
+from memdlib.io._limits import MAX_BYTES, check_bytes, check_parts, check_values
+from memdlib.io._loaded import Loaded
+from memdlib.io._options import Options
 
 _MATRIX, _COMPRESSED = 14, 15  # kinds of element
 _PLAIN = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18}

@@ -7,14 +7,14 @@ from typing import IO
 import numpy as np
 from numpy.lib import format as npy
 
-from memdlib.data._reading._arrays import read_variables
-from memdlib.data._reading._assembly import assemble
-from memdlib.data._reading._errors import ReadError, damaged, listed
-from memdlib.data._reading._file import File
-from memdlib.data._reading._limits import MAX_BYTES, check_bytes, check_parts, check_values
-from memdlib.data._reading._loaded import Loaded
-from memdlib.data._reading._options import Options
-from memdlib.data._reading._table import Table
+from memdlib.io._arrays import read_variables
+from memdlib.io._errors import ReadError, damaged, listed
+from memdlib.io._file import File
+from memdlib.io._limits import MAX_BYTES, check_bytes, check_parts, check_values
+from memdlib.io._loaded import Loaded
+from memdlib.io._options import Options
+from memdlib.io._tables._assembly import assemble
+from memdlib.io._tables._table import Table
 
 _PICKLED = "Pickled objects could run code and are never loaded"
 

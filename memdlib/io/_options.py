@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from math import isclose
 
 from memdlib._checks import check_number, check_option, check_positive
-from memdlib.data._channels import match_channels
-from memdlib.data._reading._errors import ReadError, damaged, listed
+from memdlib.io._channels import match_channels
+from memdlib.io._errors import ReadError, damaged, listed
 
 VOLTS = {"V": 1.0, "mV": 1e-3, "uV": 1e-6, "nV": 1e-9}
 GAP_REMEDIES = ("interpolate", "longest", "join")

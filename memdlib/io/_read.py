@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from memdlib.data._reading._errors import ReadError
-from memdlib.data._reading._file import File
-from memdlib.data._reading._formats import SPECIAL_OPTIONS, identify
-from memdlib.data._reading._loaded import Loaded
-from memdlib.data._reading._options import Options
+from memdlib.io._errors import ReadError
+from memdlib.io._file import File
+from memdlib.io._formats import SPECIAL_OPTIONS, identify
+from memdlib.io._loaded import Loaded
+from memdlib.io._options import Options
 
 if TYPE_CHECKING:
     import mne

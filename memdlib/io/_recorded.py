@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from memdlib.data._reading._errors import ReadError, listed
-from memdlib.data._reading._gaps import mend, mend_epochs
-from memdlib.data._reading._limits import MAX_VALUES, check_channels, check_values
-from memdlib.data._reading._loaded import Loaded
-from memdlib.data._reading._options import Options
-from memdlib.data._reading._roles import MARKER, SIGNAL, channel_type, role_by_name
+from memdlib.io._errors import ReadError, listed
+from memdlib.io._gaps import mend, mend_epochs
+from memdlib.io._limits import MAX_VALUES, check_channels, check_values
+from memdlib.io._loaded import Loaded
+from memdlib.io._options import Options
+from memdlib.io._roles import MARKER, SIGNAL, channel_type, role_by_name
 
 _JOIN = re.compile(r"(?i)(edge )?boundary|new segment.*")
 _SAMPLES_TO_JUDGE = 20_000

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from memdlib._checks import FloatArray
-from memdlib.data._channels import electrode
+from memdlib.io._channels import electrode
 
 SIGNAL, TIME, COUNTER, MARKER = "signal", "time stamps", "counter", "markers"
 NOT_EEG = "not EEG"

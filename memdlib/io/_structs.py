@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from memdlib.data._reading._clock import Clock
-from memdlib.data._reading._roles import MARKER, channel_type, is_electrode, role_by_name
+from memdlib.io._roles import MARKER, channel_type, is_electrode, role_by_name
+from memdlib.io._tables._clock import Clock
 
 _MEG_TYPES = {"megmag": "mag", "megplanar": "grad", "meggrad": "mag"}
 

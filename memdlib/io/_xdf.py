@@ -9,21 +9,21 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from memdlib.data._reading._assembly import assemble
-from memdlib.data._reading._clock import Clock
-from memdlib.data._reading._errors import ReadError, damaged, listed
-from memdlib.data._reading._file import File
-from memdlib.data._reading._limits import (
+from memdlib.io._errors import ReadError, damaged, listed
+from memdlib.io._file import File
+from memdlib.io._limits import (
     MAX_BYTES,
     MAX_LINE_BYTES,
     check_bytes,
     check_channels,
     check_values,
 )
-from memdlib.data._reading._loaded import Loaded
-from memdlib.data._reading._options import Options
-from memdlib.data._reading._roles import voltage_unit
-from memdlib.data._reading._table import Table
+from memdlib.io._loaded import Loaded
+from memdlib.io._options import Options
+from memdlib.io._roles import voltage_unit
+from memdlib.io._tables._assembly import assemble
+from memdlib.io._tables._clock import Clock
+from memdlib.io._tables._table import Table
 
 _HEADER, _SAMPLES, _FOOTER = 2, 3, 6
 _MAX_MARKERS = 100_000

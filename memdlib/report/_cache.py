@@ -15,8 +15,7 @@ import numpy as np
 import platformdirs
 
 from memdlib import decomposition
-from memdlib.decomposition import Decomposition, ceemdan, eemd, emd, load, memd
-from memdlib.decomposition._assembly import warn_if_capped
+from memdlib.decomposition import Decomposition, ceemdan, eemd, emd, load, memd, warn_if_capped
 
 _METHODS: tuple[object, ...] = (emd, eemd, ceemdan, memd)
 _NOT_SETTINGS = ("n_jobs", "progress")

@@ -4,9 +4,9 @@ from dataclasses import asdict
 
 import numpy as np
 
-from memdlib.study._estimate import Estimate
-from memdlib.study._records import NOT_REPRODUCED, NOT_TESTED, REPRODUCED, Record, strict_json
-from memdlib.study._sources import substitutes
+from memdlib.report._estimate import Estimate
+from memdlib.report._records import NOT_REPRODUCED, NOT_TESTED, REPRODUCED, Record, strict_json
+from memdlib.report._sources import substitutes
 
 _UNDECIDED = "Too few subjects or repetitions to tell."
 _SUBSTITUTED = {

@@ -7,14 +7,14 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from memdlib.study._records import VERDICTS
-from memdlib.study._sources import KIND_LABELS, label_kinds, label_sources
+from memdlib.report._records import VERDICTS
+from memdlib.report._sources import KIND_LABELS, label_kinds, label_sources
 
 
 @cache
 def templates() -> Environment:
     environment = Environment(
-        loader=PackageLoader("memdlib.study", "_templates"),
+        loader=PackageLoader("memdlib.report", "_templates"),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,

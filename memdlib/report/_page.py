@@ -6,7 +6,7 @@ from typing import Any
 from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
-from memdlib.study._fragments import templates
+from memdlib.report._fragments import templates
 
 GENERATOR_TAG = '<meta name="generator" content="memdlib">'
 _FIGURE_CLASS = 'class="plotly-graph-div"'
@@ -20,7 +20,7 @@ def render_page(title: str, blocks: Sequence[str]) -> str:
     """
     scripts = []
     if any(isinstance(block, Markup) and _FIGURE_CLASS in block for block in blocks):
-        from memdlib.viz._sliders import REPORT_SCRIPT
+        from memdlib.viz import REPORT_SCRIPT
 
         scripts = [get_plotlyjs(), templates().get_template("figures.js").render(), REPORT_SCRIPT]
     page = templates().get_template("page.html")

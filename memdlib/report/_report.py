@@ -10,13 +10,13 @@ from uuid import uuid4
 
 import joblib
 
-from memdlib.study._claims import judge
-from memdlib.study._cluster import ClusterBackend
-from memdlib.study._estimate import Estimate
-from memdlib.study._fragments import fragment
-from memdlib.study._records import PLOTLY_MIME, RECORD_MIME, Record
-from memdlib.study._sift_caps import divert_sift_warnings, with_warnings
-from memdlib.study._sources import (
+from memdlib.report._claims import judge
+from memdlib.report._cluster import ClusterBackend
+from memdlib.report._estimate import Estimate
+from memdlib.report._fragments import fragment
+from memdlib.report._records import PLOTLY_MIME, RECORD_MIME, Record
+from memdlib.report._sift_caps import divert_sift_warnings, with_warnings
+from memdlib.report._sources import (
     describe_source,
     label_kinds,
     label_sources,
@@ -25,15 +25,15 @@ from memdlib.study._sources import (
     substitutes,
     unique,
 )
-from memdlib.study._tables import check_table_name, flatten
-from memdlib.study._variables import JOBS_VARIABLE, SCHEDULER_VARIABLE
+from memdlib.report._tables import check_table_name, flatten
+from memdlib.report._variables import JOBS_VARIABLE, SCHEDULER_VARIABLE
 
 if TYPE_CHECKING:
     import pandas as pd
     import plotly.graph_objects as go
 
     from memdlib.data import Source
-    from memdlib.viz._explore import Panel
+    from memdlib.viz import Panel
 
 _PROGRESS_SECONDS = 0.3
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from memdlib.study._records import Record
+from memdlib.report._records import Record
 
 if TYPE_CHECKING:
     from memdlib.data import Source

@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from memdlib.study._records import Record, strict_json
+from memdlib.report._records import Record, strict_json
 
 if TYPE_CHECKING:
     import pandas as pd

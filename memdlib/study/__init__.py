@@ -1,12 +1,9 @@
-"""What an experiment's notebook uses to report its results, and the reader of those results."""
+"""Running notebooks: their parameters, kernels, outputs and index."""
 
-from memdlib.study._cache import cached
-from memdlib.study._estimate import Estimate
-from memdlib.study._explorer import explore_recording
-from memdlib.study._mental_tasks import MentalTasks
-from memdlib.study._park_subjects import ParkSubjects
-from memdlib.study._report import Report
-from memdlib.study._results import read_results
+import lazy_loader
+
+# The stub file beside this one says where each name is; it is imported when first used.
+__getattr__, __dir__, _ = lazy_loader.attach_stub(__name__, __file__)
 
 __all__ = [
     "Estimate",

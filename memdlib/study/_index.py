@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import quote
 
-from memdlib.study._page import render_block, render_page
-from memdlib.study._records import Record
+from memdlib.report import Record, render_block, render_page
 from memdlib.study._results import FAILURE_FILE, RESULTS_FILE, read_failure, read_results
 
 INDEX_FILE = "index.html"

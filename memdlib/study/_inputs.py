@@ -9,6 +9,8 @@ from pathlib import Path
 import memdlib
 from memdlib.study._experiments import Experiment, Run, bundled_folder
 
+_SOURCE_SUFFIXES = (".py", ".pyi", ".html", ".css", ".js")
+
 
 class Inputs:
     """The code and recordings as they are when first asked for. `data` is the --data folder."""
@@ -28,12 +30,12 @@ class Inputs:
     @cached_property
     def _code(self) -> str:
         files = sorted(Path(memdlib.__file__).parent.rglob("*"))
-        sources = [p.read_bytes() for p in files if p.suffix in (".py", ".html", ".css", ".js")]
+        sources = [p.read_bytes() for p in files if p.suffix in _SOURCE_SUFFIXES]
         return _digest([sources, sorted({f"{d.name} {d.version}" for d in distributions()})])
 
     @cached_property
     def _recordings(self) -> str:
-        from memdlib.data._lookup import find_copies, looking_in
+        from memdlib.data import find_copies, looking_in
 
         with looking_in(self._data):
             files = [path for copies in find_copies(".*").values() for path in copies]

@@ -19,10 +19,9 @@ from papermill.clientwrap import PapermillNotebookClient
 from papermill.engines import NotebookExecutionManager
 from papermill.parameterize import parameterize_notebook
 
+from memdlib.report import FOLDER_VARIABLES, RECORD_MIME
 from memdlib.study._experiments import Run
 from memdlib.study._family import KernelFamily
-from memdlib.study._records import RECORD_MIME
-from memdlib.study._variables import FOLDER_VARIABLES
 
 # joblib already fills the cores; threads of linear algebra on top would only compete.
 _ONE_THREAD = (

@@ -11,11 +11,17 @@ from pygments import highlight
 from pygments.formatters import HtmlFormatter
 from pygments.lexers import get_lexer_by_name
 
+from memdlib.report import (
+    PLOTLY_MIME,
+    RECORD_MIME,
+    Record,
+    figure_block,
+    fragment,
+    render_block,
+    render_page,
+)
 from memdlib.study._experiments import split_title
-from memdlib.study._fragments import fragment
 from memdlib.study._markdown import render_markdown
-from memdlib.study._page import figure_block, render_block, render_page
-from memdlib.study._records import PLOTLY_MIME, RECORD_MIME, Record
 
 _SECTION = re.compile(r"<h2>(.*?)</h2>", re.DOTALL)
 _FOLDED = Markup('<details class="{}"><summary>{}</summary><pre>{}</pre></details>')

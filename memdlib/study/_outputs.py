@@ -9,13 +9,11 @@ import nbformat
 from filelock import FileLock
 
 from memdlib._files import replacing
+from memdlib.report import GENERATOR_TAG, Record, records_in, write_csv
 from memdlib.study._index import INDEX_FILE, render_index
 from memdlib.study._notebook_page import render_notebook
-from memdlib.study._page import GENERATOR_TAG
-from memdlib.study._records import Record, records_in
 from memdlib.study._results import FAILURE_FILE, RESULTS_FILE, read_results, write_json
 from memdlib.study._swap import recover, replacing_folder
-from memdlib.study._tables import write_csv
 
 REPORT_FILE, NOTEBOOK_FILE, FAILED_NOTEBOOK_FILE = "report.html", "executed.ipynb", "failed.ipynb"
 

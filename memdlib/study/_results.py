@@ -8,8 +8,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from memdlib.study._records import VERDICTS, Record, records_in, strict_json
-from memdlib.study._sources import merge_sources
+from memdlib.report import VERDICTS, Record, merge_sources, records_in, strict_json
 
 if TYPE_CHECKING:
     from nbformat import NotebookNode

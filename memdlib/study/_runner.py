@@ -7,13 +7,12 @@ from traceback import format_exc
 
 import nbformat
 
+from memdlib.report import JOBS_VARIABLE, SCHEDULER_VARIABLE, Record
 from memdlib.study._experiments import Run
 from memdlib.study._kernel import Failure, Progress, execute
 from memdlib.study._outputs import Outputs
-from memdlib.study._records import Record
 from memdlib.study._results import collect_results, describe_failure
 from memdlib.study._scrub import scrub
-from memdlib.study._variables import JOBS_VARIABLE, SCHEDULER_VARIABLE
 
 _WIDGET_MIME = "application/vnd.jupyter.widget-view+json"
 

@@ -9,8 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import memdlib
-from memdlib.study._cache import cache_folder
-from memdlib.study._variables import FOLDER_VARIABLES
+from memdlib.report import FOLDER_VARIABLES, cache_folder
 
 _TERMINAL_CODE = re.compile(r"\x1b\[[0-9;?]*[A-Za-z]")
 _BINARY_KEYS = ("bdata", "image/png", "image/jpeg")

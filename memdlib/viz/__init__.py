@@ -1,12 +1,9 @@
 """Plotly figures in one house style, with sliders for reports and live controls for notebooks."""
 
-from memdlib.viz._charts import plot_heatmap, plot_lines, plot_points
-from memdlib.viz._explore import explore
-from memdlib.viz._imfs import plot_imf_spectra, plot_imfs
-from memdlib.viz._paired import plot_paired
-from memdlib.viz._panels import plot_panels
-from memdlib.viz._sliders import slider_figure
-from memdlib.viz._style import COLORS, escape, style, thin
+import lazy_loader
+
+# The stub file beside this one says where each name is; it is imported when first used.
+__getattr__, __dir__, _ = lazy_loader.attach_stub(__name__, __file__)
 
 __all__ = [
     "COLORS",

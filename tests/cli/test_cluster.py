@@ -16,7 +16,7 @@ from numpy.testing import assert_array_equal
 
 import memdlib
 from memdlib.cli import main
-from memdlib.study import _cluster
+from memdlib.report import _cluster
 
 X = np.random.default_rng(0).standard_normal((60, 6, 500))
 EXPERIMENT = """

@@ -13,7 +13,7 @@ from scipy.io import loadmat
 
 import memdlib
 from memdlib.cli import main
-from memdlib.study._recording import _export
+from memdlib.explorer import _export
 
 HOSTILE = ["</script><script>window.ran=1</script>", "=1+1", "a'b\"c,d", "$x$ %{y}"]
 needs_links = pytest.mark.skipif(sys.platform == "win32", reason="links need an administrator")

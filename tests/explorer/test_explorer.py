@@ -12,10 +12,9 @@ import numpy as np
 import pytest
 
 import memdlib
-from memdlib.study import explore_recording
-from memdlib.study._recording import _panel
-from memdlib.study._recording._diagnostics import diagnostics_table
-from memdlib.study._records import PLOTLY_MIME
+from memdlib.explorer import _panel, explore_recording
+from memdlib.explorer._diagnostics import diagnostics_table
+from memdlib.report._records import PLOTLY_MIME
 
 NOTEBOOK = Path(__file__).parents[2] / "notebooks" / "explore.ipynb"
 HOSTILE = ["<script>alert(1)</script>", "=1+1", "a'b\"c\\", "'); raise SystemExit #", "eeg"]

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from memdlib.study._recording._stack import stack_rows
+from memdlib.explorer._stack import stack_rows
 
 TIMES = 2 + np.arange(641) / 160
 WAVES = np.sin(2 * np.pi * np.array([[0.5], [0.7]]) * TIMES)

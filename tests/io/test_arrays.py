@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from memdlib.data import read
-from tests.reading import writers as w
-from tests.reading.writers import NAMES, SIGNAL, TIMES, assert_signal, refusal
+from tests.io import writers as w
+from tests.io.writers import NAMES, SIGNAL, TIMES, assert_signal, refusal
 
 UNNAMED = ["ch1", "ch2", "ch3"]
 TRIALS = SIGNAL.reshape(3, 5, 100).swapaxes(0, 1)

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from memdlib.data import read
-from tests.reading.writers import (
+from tests.io.writers import (
     NAMES,
     SIGNAL,
     TIMES,

@@ -9,8 +9,8 @@ import pytest
 
 import memdlib
 from memdlib.data import ReadError, read
-from tests.reading import writers as w
-from tests.reading.writers import NAMES, SIGNAL, WRITERS, assert_signal, refusal
+from tests.io import writers as w
+from tests.io.writers import NAMES, SIGNAL, WRITERS, assert_signal, refusal
 
 
 @pytest.mark.parametrize("name", WRITERS)

@@ -13,9 +13,10 @@ import numpy as np
 import pytest
 
 from memdlib.data import read
-from memdlib.data._reading import _file, _limits, _text
-from tests.reading import writers as w
-from tests.reading.writers import SIGNAL, WRITERS, assert_signal, refusal
+from memdlib.io import _file, _limits
+from memdlib.io._tables import _text
+from tests.io import writers as w
+from tests.io.writers import SIGNAL, WRITERS, assert_signal, refusal
 
 BINARY = [name for name in WRITERS if name not in ("a.csv", "a.vhdr")]
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from memdlib.data import read
-from tests.reading.writers import NAMES, SIGNAL, TIMES, assert_signal, refusal, rows, text, write
+from tests.io.writers import NAMES, SIGNAL, TIMES, assert_signal, refusal, rows, text, write
 
 PLAIN = text(rows())
 HEAD, BODY = PLAIN.split("\n", 1)

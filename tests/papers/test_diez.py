@@ -3,9 +3,9 @@ import pandas as pd
 import pytest
 
 from memdlib import classify, data
+from memdlib.papers.diez._results import TaskResults
+from memdlib.papers.diez._tasks import log_band_power
 from memdlib.study import MentalTasks
-from memdlib.study._mental_tasks import log_band_power
-from memdlib.study._task_results import TaskResults
 
 
 class Listener:

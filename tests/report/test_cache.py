@@ -7,8 +7,8 @@ import pytest
 
 import memdlib
 from memdlib.cli import main
-from memdlib.study import cached
-from memdlib.study._cache import cache_files, cache_folder
+from memdlib.report import cached
+from memdlib.report._cache import cache_files, cache_folder
 
 X = np.random.default_rng(0).normal(size=(3, 200))
 

@@ -11,9 +11,9 @@ import pytest
 import memdlib
 from memdlib import viz
 from memdlib.data import Source
-from memdlib.study import Estimate, Report
-from memdlib.study._records import PLOTLY_MIME, RECORD_MIME
-from memdlib.study._tables import write_csv
+from memdlib.report import Estimate, Report
+from memdlib.report._records import PLOTLY_MIME, RECORD_MIME
+from memdlib.report._tables import write_csv
 
 WORDS = {"published": "75%", "ours": Estimate.of_mean([70]), "rule": "a rule"}
 

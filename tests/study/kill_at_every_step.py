@@ -12,9 +12,9 @@ from pathlib import Path
 
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
+from memdlib.report._records import RECORD_MIME
 from memdlib.study import _swap, read_results
 from memdlib.study._outputs import Outputs
-from memdlib.study._records import RECORD_MIME
 
 SAMPLE = Path(__file__).with_name("results_v1.json")
 EVENTS = ("open", "os.mkdir", "os.remove", "os.rename", "os.rmdir", "ctypes.dlsym")

@@ -8,9 +8,9 @@ from pathlib import Path
 import pytest
 from nbformat.v4 import new_code_cell, new_notebook, new_output
 
+from memdlib.report._records import RECORD_MIME
 from memdlib.study import read_results
 from memdlib.study._outputs import Outputs
-from memdlib.study._records import RECORD_MIME
 from memdlib.study._swap import _exchange
 
 SAMPLE = Path(__file__).with_name("results_v1.json")  # Never edited: it must stay readable.

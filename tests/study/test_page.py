@@ -4,8 +4,8 @@ from pathlib import Path
 import plotly.graph_objects as go
 import pytest
 
+from memdlib.report._page import figure_block, render_page
 from memdlib.study._markdown import render_markdown
-from memdlib.study._page import figure_block, render_page
 from memdlib.study._scrub import scrub
 
 

@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 
 from memdlib._checks import FloatArray
-from memdlib.data._reading._clock import lost_by_counter, settle_rate
-from memdlib.data._reading._errors import ReadError, listed, quoted
-from memdlib.data._reading._gaps import mend, mend_epochs
-from memdlib.data._reading._limits import check_channels
-from memdlib.data._reading._loaded import Loaded
-from memdlib.data._reading._options import GAP_REMEDIES, VOLTS, Options
-from memdlib.data._reading._roles import COUNTER, MARKER, SIGNAL, channel_type
-from memdlib.data._reading._table import Table, find_clock, label_columns, marker_events
+from memdlib.io._errors import ReadError, listed, quoted
+from memdlib.io._gaps import mend, mend_epochs
+from memdlib.io._limits import check_channels
+from memdlib.io._loaded import Loaded
+from memdlib.io._options import GAP_REMEDIES, VOLTS, Options
+from memdlib.io._roles import COUNTER, MARKER, SIGNAL, channel_type
+from memdlib.io._tables._clock import lost_by_counter, settle_rate
+from memdlib.io._tables._table import Table, find_clock, label_columns, marker_events
 
 
 def assemble(table: Table, options: Options) -> Loaded:

@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from memdlib._checks import FloatArray
-from memdlib.data._reading._errors import ReadError, quoted
-from memdlib.data._reading._gaps import BREAK
-from memdlib.data._reading._options import Options
-from memdlib.data._reading._roles import counter_step, unix_scale, words_in
+from memdlib.io._errors import ReadError, quoted
+from memdlib.io._gaps import BREAK
+from memdlib.io._options import Options
+from memdlib.io._roles import counter_step, unix_scale, words_in
 
 MIN_RATE = 20  # Hz; below it not even the alpha rhythm is sampled
 _USUAL_RATES = (100, 125, 128, 160, 200, 220, 250, 256, 300, 500, 512, 1000, 1024, 2000, 2048)

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
-from memdlib.data._reading._errors import ReadError, quoted
+from memdlib.io._errors import ReadError, quoted
 
 # A spreadsheet's errors, such as #DIV/0!, start like comments but stand in rows of data.
 _COMMENT = re.compile(r"\s*(%|//|#(?![A-Z/0]+[!?]|N/?[AV]\b|#+[,;\t]-?\d))")

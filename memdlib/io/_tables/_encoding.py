@@ -4,9 +4,9 @@ import codecs
 import re
 from collections.abc import Generator
 
-from memdlib.data._reading._errors import ReadError, damaged
-from memdlib.data._reading._file import File
-from memdlib.data._reading._limits import MAX_LINE_BYTES
+from memdlib.io._errors import ReadError, damaged
+from memdlib.io._file import File
+from memdlib.io._limits import MAX_LINE_BYTES
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",  # before UTF-16, whose mark it starts with

@@ -4,9 +4,8 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 
-from memdlib.data._reading._dialect import MISSING, Dialect, is_comment, is_number
-from memdlib.data._reading._errors import ReadError
-from memdlib.data._reading._roles import (
+from memdlib.io._errors import ReadError
+from memdlib.io._roles import (
     COUNTER,
     MARKER,
     TIME,
@@ -14,6 +13,7 @@ from memdlib.data._reading._roles import (
     split_unit,
     voltage_unit,
 )
+from memdlib.io._tables._dialect import MISSING, Dialect, is_comment, is_number
 
 _RATE = re.compile(
     r"(?i)(?<![a-z])(?:sampl(?:e|ing)[ _-]?(?:rate|freq\w*)|s_?rate|sfreq|fs|sampling(?=:))"

@@ -7,10 +7,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from memdlib._checks import FloatArray, nearest_name
-from memdlib.data._reading._clock import Clock, seconds_of_day, unwrap_day
-from memdlib.data._reading._errors import ReadError, listed, quoted
-from memdlib.data._reading._options import Options
-from memdlib.data._reading._roles import (
+from memdlib.io._errors import ReadError, listed, quoted
+from memdlib.io._options import Options
+from memdlib.io._roles import (
     COUNTER,
     MARKER,
     NOT_EEG,
@@ -20,6 +19,7 @@ from memdlib.data._reading._roles import (
     role_by_values,
     unix_scale,
 )
+from memdlib.io._tables._clock import Clock, seconds_of_day, unwrap_day
 
 # BrainFlow writes no header: a counter, the EEG, other sensors, Unix time and a marker.
 _BRAINFLOW_EEG = {13: 4, 22: 8, 30: 16}  # by the position of the time: Ganglion, Cyton, Daisy

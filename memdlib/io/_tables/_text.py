@@ -10,13 +10,9 @@ from itertools import chain, islice, zip_longest
 import numpy as np
 
 from memdlib._checks import FloatArray
-from memdlib.data._reading._assembly import assemble
-from memdlib.data._reading._dialect import MISSING, Dialect, find_dialect, is_comment, is_number
-from memdlib.data._reading._encoding import find_encoding, numbered_lines
-from memdlib.data._reading._errors import ReadError
-from memdlib.data._reading._file import File
-from memdlib.data._reading._header import Header, find_header
-from memdlib.data._reading._limits import (
+from memdlib.io._errors import ReadError
+from memdlib.io._file import File
+from memdlib.io._limits import (
     MAX_CHANNELS,
     MAX_TEXT_BYTES,
     MAX_TEXT_CELLS,
@@ -24,9 +20,13 @@ from memdlib.data._reading._limits import (
     check_channels,
     check_values,
 )
-from memdlib.data._reading._loaded import Loaded
-from memdlib.data._reading._options import GAP_REMEDIES, Options
-from memdlib.data._reading._table import Table
+from memdlib.io._loaded import Loaded
+from memdlib.io._options import GAP_REMEDIES, Options
+from memdlib.io._tables._assembly import assemble
+from memdlib.io._tables._dialect import MISSING, Dialect, find_dialect, is_comment, is_number
+from memdlib.io._tables._encoding import find_encoding, numbered_lines
+from memdlib.io._tables._header import Header, find_header
+from memdlib.io._tables._table import Table
 
 Line = tuple[int, str]
 _BLANK = re.compile(r"[\s,;|\"\0]*")

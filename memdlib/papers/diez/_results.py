@@ -6,8 +6,7 @@ from math import inf
 from typing import TYPE_CHECKING, Any
 
 from memdlib._checks import check_option
-from memdlib.study._estimate import Estimate
-from memdlib.study._report import Report
+from memdlib.report import Estimate, Report
 
 if TYPE_CHECKING:
     import pandas as pd

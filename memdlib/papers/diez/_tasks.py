@@ -11,9 +11,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from memdlib import data
 from memdlib._checks import FloatArray, check_integer
-from memdlib.study._report import Report
-from memdlib.study._sources import label_kinds, name_source
-from memdlib.study._task_results import BASELINE, LEAK_FREE, PROTOCOLS, TaskResults
+from memdlib.papers.diez._results import BASELINE, LEAK_FREE, PROTOCOLS, TaskResults
+from memdlib.report import Report, label_kinds, name_source
 
 if TYPE_CHECKING:  # scikit-learn is slow to import, and the command line loads this module
     from sklearn.base import BaseEstimator

@@ -5,8 +5,7 @@ from typing import TYPE_CHECKING
 
 from memdlib import data
 from memdlib._checks import check_integer
-from memdlib.study._estimate import Estimate
-from memdlib.study._report import Report
+from memdlib.report import Estimate, Report
 
 if TYPE_CHECKING:  # These are slow to import, and the command line loads this module.
     import pandas as pd

@@ -1,0 +1,15 @@
+from ._analysis import METHODS as METHODS
+from ._analysis import Selection as Selection
+from ._analysis import analyse as analyse
+from ._analysis import channels_to_show as channels_to_show
+from ._analysis import counted as counted
+from ._analysis import cut as cut
+from ._explore import explore_recording as explore_recording
+from ._export import Destination as Destination
+from ._export import result_name as result_name
+from ._figures import MOST_SHOWN as MOST_SHOWN
+from ._formats import check_fif_names as check_fif_names
+from ._html import summary as summary
+from ._opening import Opened as Opened
+from ._opening import open_file as open_file
+from ._opening import printable as printable

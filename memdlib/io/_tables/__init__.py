@@ -1,0 +1,1 @@
+"""Columns of numbers, from text, an array or a stream, and how they become a recording."""

@@ -1,0 +1,1 @@
+"""What the notebooks on Hemakom et al. 2016 share."""

@@ -1,0 +1,16 @@
+from ._experiments import Experiment as Experiment
+from ._experiments import UnreadableNotebookError as UnreadableNotebookError
+from ._experiments import bundled_folder as bundled_folder
+from ._experiments import find_experiments as find_experiments
+from ._experiments import plan_runs as plan_runs
+from ._inputs import Inputs as Inputs
+from ._kernel import Failure as Failure
+from ._moved import Estimate as Estimate
+from ._moved import MentalTasks as MentalTasks
+from ._moved import ParkSubjects as ParkSubjects
+from ._moved import Report as Report
+from ._moved import cached as cached
+from ._moved import explore_recording as explore_recording
+from ._outputs import Outputs as Outputs
+from ._results import read_results as read_results
+from ._runner import run_experiment as run_experiment
