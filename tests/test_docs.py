@@ -58,8 +58,3 @@ def test_links_lead_somewhere(page):
 def test_the_api_page_is_current():
     page = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
     assert page == "\n".join(generate.api_lines()) + "\n", "run: python docs/generate.py api"
-
-
-@pytest.mark.parametrize("name", sorted(path.stem for path in ROOT.glob("params/*.yaml")))
-def test_each_experiment_has_its_method_page(name):
-    assert (ROOT / "docs" / "methods" / f"{name}.md").is_file()

@@ -2,6 +2,7 @@
 
 import ast
 import json
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -20,6 +21,7 @@ EXPERIMENTS = find_experiments(ROOT)
 each_experiment = pytest.mark.parametrize("experiment", EXPERIMENTS.values(), ids=EXPERIMENTS)
 # A trace that plotly has drawn leaves marks in its SVG, or a canvas if it uses WebGL.
 MARKS = ".trace :is(path, text), .hm image, .contour path, .im image, canvas"
+PLACE = re.compile(r"(Tables?|Figs?\.?|Secs?\.?|Eq\.|Algorithm|Abstract|Conclusions?)[^:]*: ")
 
 
 def tiny_file(experiment):
@@ -51,6 +53,10 @@ def check_report(folder, open_offline):
     results = read_results(folder)
     assert results["data"]
     assert results["claims"]
+    assert results["answer"], "use report.answer"
+    for claim in results["claims"]:
+        is_placed = claim["origin"] == "ours" or PLACE.match(claim["statement"])
+        assert is_placed, f"say where the paper claims it: {claim['statement']}"
 
     page = open_offline(folder / "report.html", width=390)
     page.wait_for_selector("body[data-figures=drawn]")
@@ -58,6 +64,7 @@ def check_report(folder, open_offline):
     assert len(figures) == n_figures
     for figure in figures:
         assert figure.locator(MARKS).count(), f"empty: {figure.locator('figcaption').inner_text()}"
+    assert " ".join(results["answer"].split()) in page.inner_text("h1 + header > :first-child")
     assert results["data"][0]["name"] in page.inner_text("h1 + header")
     assert page.locator(".claim").count() == len(results["claims"])
     assert page.locator("code.tex, math:has-text('\\\\')").all_text_contents() == []

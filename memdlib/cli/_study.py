@@ -1,7 +1,6 @@
 """`memdlib study`"""
 
 import sys
-from collections import Counter
 from pathlib import Path
 from time import monotonic
 from typing import Annotated
@@ -11,7 +10,7 @@ from tqdm import tqdm
 
 from memdlib.cli._options import DataFolder, StudyFolder, check_data_folder
 from memdlib.cli._progress import showing_progress
-from memdlib.report import VERDICTS, Record, label_sources
+from memdlib.report import Record, count_outcomes, label_sources
 
 Overrides = Annotated[
     list[tuple[str, str]] | None,
@@ -97,6 +96,9 @@ def study(
 
 
 def _summarise(results: Record) -> str:
-    counts = Counter(claim["verdict"] for claim in results["claims"])
-    tally = ", ".join(f"{counts[verdict]} {verdict}" for verdict in VERDICTS if counts[verdict])
-    return f"Claims: {tally or 'none'}. {label_sources(results['data'])}".rstrip()
+    tallies = [
+        f"{title}: {', '.join(f'{count} {name}' for name, count in counts.items())}."
+        for origin, title in (("paper", "Claims"), ("ours", "Our own checks"))
+        if (counts := count_outcomes(results["claims"], origin))
+    ]
+    return f"{' '.join(tallies) or 'Claims: none.'} {label_sources(results['data'])}".rstrip()

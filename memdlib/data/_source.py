@@ -6,7 +6,7 @@ from typing import Literal, get_args
 
 from memdlib._checks import check_option
 
-Kind = Literal["paper", "stand-in", "simulated", "synthetic"]
+Kind = Literal["paper", "recorded", "stand-in", "simulated", "synthetic"]
 
 
 @dataclass(frozen=True)
@@ -16,7 +16,8 @@ class Source:
     Attributes
     ----------
     kind
-        "paper": the paper's own recordings. "stand-in": other real recordings. "simulated": a
+        "paper": the paper's own recordings. "recorded": real recordings in an experiment that
+        repeats no paper. "stand-in": real recordings in place of the paper's. "simulated": a
         simulator in place of recordings. "synthetic": the experiment itself is on made-up signals.
     name, credit
         What the data set is called, and whom to cite.

@@ -5,4 +5,4 @@ import lazy_loader
 # The stub file beside this one says where each name is; it is imported when first used.
 __getattr__, __dir__, _ = lazy_loader.attach_stub(__name__, __file__)
 
-__all__ = ["Estimate", "Report", "cached"]
+__all__ = ["Choice", "Estimate", "Readings", "Report", "cached"]

@@ -7,7 +7,8 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from memdlib.report._records import VERDICTS
+from memdlib.report._claims import ORIGINS, count_outcomes, name_outcome
+from memdlib.report._headlines import lay_out
 from memdlib.report._sources import KIND_LABELS, label_kinds, label_sources
 
 
@@ -21,9 +22,12 @@ def templates() -> Environment:
         lstrip_blocks=True,
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}  # Keeps key order.
-    environment.globals.update(KIND_LABELS=KIND_LABELS, VERDICTS=VERDICTS)
+    environment.globals.update(KIND_LABELS=KIND_LABELS, ORIGINS=ORIGINS)
     environment.filters.update(
         repr=repr,
+        count_outcomes=count_outcomes,
+        name_outcome=name_outcome,
+        lay_out=lay_out,
         label_kinds=label_kinds,
         label_sources=label_sources,
         format_rows=_format_rows,

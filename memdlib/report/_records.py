@@ -9,8 +9,6 @@ import numpy as np
 RECORD_MIME = "application/vnd.memdlib.record.v1+json"
 PLOTLY_MIME = "application/vnd.plotly.v1+json"
 
-REPRODUCED, NOT_REPRODUCED, NOT_TESTED = VERDICTS = ("reproduced", "not reproduced", "not tested")
-
 Record = dict[str, Any]
 
 

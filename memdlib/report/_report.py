@@ -10,10 +10,12 @@ from uuid import uuid4
 
 import joblib
 
-from memdlib.report._claims import judge
+from memdlib.report._claims import Holds, Ours, check_text, judge
 from memdlib.report._cluster import ClusterBackend
 from memdlib.report._estimate import Estimate
 from memdlib.report._fragments import fragment
+from memdlib.report._headlines import describe_headline
+from memdlib.report._readings import Choice, Readings, plan_readings
 from memdlib.report._records import PLOTLY_MIME, RECORD_MIME, Record
 from memdlib.report._sift_caps import divert_sift_warnings, with_warnings
 from memdlib.report._sources import (
@@ -119,21 +121,55 @@ class Report:
         """Show a computed sentence as plain text: no HTML, Markdown or maths."""
         _show("say", {"text": str(text)}, fragment("say", str(text)), str(text))
 
+    def readings(
+        self, measure: Callable[..., Result], *choices: Choice, crossed: bool = False
+    ) -> Readings[Result]:
+        """Call `measure` with the settings of each reading as keywords, showing progress.
+
+        One choice is varied at a time, or with `crossed` all together. Skipped values are said.
+        """
+        tried, skipped = plan_readings(choices, crossed=crossed)
+        results = [measure(**settings) for settings in self.progress(tried, "Readings")]
+        if skipped:
+            varied = "; ".join(choice.label or choice.name for choice in choices)
+            self.say(
+                f"This run tries {len(tried)} of {len(tried) + len(skipped)} readings ({varied}), "
+                "so it calls no claim on them failed."
+            )
+        return Readings(choices, tried, results, skipped)
+
     def claim(
         self,
         statement: str,
         *,
         published: str,
-        ours: Estimate | None,
+        ours: Ours,
         rule: str,
-        holds: bool | None,
+        holds: Holds,
         source: Sources = None,
         why_untested: str = "",
+        origin: str = "paper",
+        replicates: bool = False,
+        note: str = "",
     ) -> None:
-        """Record one of a paper's claims. `holds` is the outcome of `rule`, or None if undecided.
+        """Judge a claim, and record its outcome.
 
-        The verdict is "not tested" when `holds` is None, for the reason `why_untested`, and
-        whenever any of the data is simulated or a stand-in.
+        Parameters
+        ----------
+        ours
+            Our `Estimate`, `Readings` of one, or None if nothing could be measured.
+        holds
+            The result of `rule`: True, False, or None if undecided. Or a function that gives it
+            from an `Estimate`, or `Readings` of it.
+        why_untested
+            Why nothing was measured, or why the rule is undecided.
+        origin
+            "paper" only for what the paper itself says; "ours" for our own checks and aims.
+        replicates
+            True if stand-in data can judge it: the claim is an effect or an ordering, and the
+            stand-in is other people doing the same kind of task.
+        note
+            What else a fair reader should know.
         """
         record = judge(
             statement,
@@ -143,15 +179,56 @@ class Report:
             holds=holds,
             sources=self._resolve(source),
             why_untested=why_untested,
+            origin=origin,
+            replicates=replicates,
+            note=note,
         )
         # Running a cell again replaces its claim; the same claim on other data is a new one.
         self._claims[repr((statement, rule, record["sources"]))] = record
-        _show("claim", record, fragment("claim", record), f"{record['verdict']}: {statement}")
+        _show("claim", record, fragment("claim", record), f"{record['outcome']}: {statement}")
+
+    def erratum(self, statement: str, *, published: str, corrected: str) -> None:
+        """Record a slip in a paper's arithmetic. It is listed apart, and is no failed claim."""
+        record = {"statement": statement, "published": published, "corrected": corrected}
+        check_text(**record)
+        _show("erratum", record, fragment("erratum", record), f"erratum: {statement}")
+
+    def answer(self, text: str) -> None:
+        """Give the computed answer to the notebook's question. The report opens with it."""
+        check_text(text=text)
+        _show("answer", {"text": text}, fragment("answer", text), text)
+
+    def headline(
+        self,
+        text: str,
+        *,
+        ours: Mapping[str, Estimate] | None = None,
+        published: Mapping[str, float] | None = None,
+        axis: str = "",
+        log: bool = False,
+        origin: str = "paper",
+        source: Sources = None,
+    ) -> None:
+        """Put a short computed sentence on the index's first screen, under its paper or as ours.
+
+        `ours` adds a picture with up to six named rows, beside the `published` values of the same
+        names, on an axis labelled `axis`.
+        """
+        record = describe_headline(
+            text,
+            ours={} if ours is None else dict(ours),
+            published={} if published is None else dict(published),
+            axis=axis,
+            log=log,
+            origin=origin,
+            sources=self._resolve(source),
+        )
+        _show("headline", record, fragment("headline", record), text)
 
     def verdicts(self) -> None:
-        """Show the table of the claims made so far."""
+        """Show the table of the claims made so far, with our own checks apart."""
         claims = list(self._claims.values())
-        text = "\n".join(f"{claim['verdict']}: {claim['statement']}" for claim in claims)
+        text = "\n".join(f"{claim['outcome']}: {claim['statement']}" for claim in claims)
         _show("verdicts", {"claims": claims}, fragment("claims", claims), text)
 
     def progress(

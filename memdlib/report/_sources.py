@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 
 KIND_LABELS = {
     "paper": "The paper's recordings",
+    "recorded": "Public recordings",
     "stand-in": "Stand-in data",
     "simulated": "Simulated data",
     "synthetic": "Synthetic signals",

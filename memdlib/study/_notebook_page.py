@@ -83,7 +83,7 @@ def _render_outputs(outputs: list[NotebookNode], claim_numbers: Iterator[int]) -
 
 
 def _render_record(record: Record, claim_numbers: Iterator[int]) -> Iterator[Markup]:
-    """Data is in the header and captions are with their figures, so neither is shown here."""
+    """The data and the answer are in the header, and captions are with their figures."""
     match record["record"]:
         case "say":
             yield fragment("say", record["text"])
@@ -91,6 +91,8 @@ def _render_record(record: Record, claim_numbers: Iterator[int]) -> Iterator[Mar
             yield fragment("table", record)
         case "claim":
             yield fragment("claim", record, f"claim-{next(claim_numbers)}")
+        case "erratum":
+            yield fragment("erratum", record)
         case "verdicts":
             yield fragment("claims", record["claims"], "")
 

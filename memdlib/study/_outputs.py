@@ -12,7 +12,7 @@ from memdlib._files import replacing
 from memdlib.report import GENERATOR_TAG, Record, records_in, write_csv
 from memdlib.study._index import INDEX_FILE, render_index
 from memdlib.study._notebook_page import render_notebook
-from memdlib.study._results import FAILURE_FILE, RESULTS_FILE, read_results, write_json
+from memdlib.study._results import FAILURE_FILE, RESULTS_FILE, completed, read_results, write_json
 from memdlib.study._swap import recover, replacing_folder
 
 REPORT_FILE, NOTEBOOK_FILE, FAILED_NOTEBOOK_FILE = "report.html", "executed.ipynb", "failed.ipynb"
@@ -51,7 +51,7 @@ class Outputs:
         names = [table["name"].lower() for table in tables]
         if repeated := [name for name in names if names.count(name) > 1]:
             raise ValueError(f"Two tables are named {repeated[0]!r}; each needs its own CSV file.")
-        report = render_notebook(notebook, results)
+        report = render_notebook(notebook, completed(results))
         target = self.folder / results["experiment"]
         with self._changing(), replacing_folder(target.resolve()) as new:
             _copy_users_files(target, new)

@@ -8,7 +8,16 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from memdlib.report import VERDICTS, Record, merge_sources, records_in, strict_json
+from memdlib.report import (
+    ORIGINS,
+    OUTCOMES,
+    VERDICTS,
+    Record,
+    merge_sources,
+    records_in,
+    strict_json,
+    with_outcome,
+)
 
 if TYPE_CHECKING:
     from nbformat import NotebookNode
@@ -44,6 +53,14 @@ _FIELDS: dict[str, dict[str, Any]] = {
     },
 }
 
+# Keys that were added within the format version, and so may be absent.
+_ADDED_FIELDS = {
+    "answer": str,
+    "errata": [{"statement": str, "published": str, "corrected": str}],
+    "headlines": [{"text": str, "origin": ORIGINS, "sources": list, "picture": dict | None}],
+    "claims": [{"outcome": OUTCOMES, "origin": ORIGINS, "readings": list}],
+}
+
 
 def read_results(path: str | os.PathLike[str]) -> dict[str, Any]:
     """Read an experiment's results.json, given the file or its folder.
@@ -51,7 +68,10 @@ def read_results(path: str | os.PathLike[str]) -> dict[str, Any]:
     Raises ValueError if the file is damaged, foreign, or in a format newer than this memdlib's.
     """
     file = Path(path)
-    return _read(file / RESULTS_FILE if file.is_dir() else file, "memdlib-results")
+    file = file / RESULTS_FILE if file.is_dir() else file
+    results = _read(file, "memdlib-results")
+    _check_fields(file, completed(results), _ADDED_FIELDS)
+    return results
 
 
 def read_failure(path: Path) -> Record:
@@ -79,7 +99,16 @@ def collect_results(run: "Run", notebook: "NotebookNode", seconds: float) -> Rec
             for table in records_in(notebook, "table")
         ],
         "claims": claims,
+        "errata": records_in(notebook, "erratum"),
+        "answer": " ".join(answer["text"] for answer in records_in(notebook, "answer")),
+        "headlines": records_in(notebook, "headline"),
     }
+
+
+def completed(results: Record) -> Record:
+    """`results` with every key that has been added since its format version came out."""
+    claims = [with_outcome(claim, results["experiment"]) for claim in results["claims"]]
+    return {"errata": [], "answer": "", "headlines": []} | results | {"claims": claims}
 
 
 def describe_failure(run: "Run", error: str, traceback: str) -> Record:
@@ -115,10 +144,14 @@ def _read(path: Path, format_name: str) -> Record:
             f"{path.name} has format version {found}, and this memdlib reads up to "
             f"{FORMAT_VERSION}. Upgrade memdlib."
         )
-    for name, shape in ({"format_version": int} | _FIELDS[format_name]).items():
+    _check_fields(path, content, {"format_version": int} | _FIELDS[format_name])
+    return content
+
+
+def _check_fields(path: Path, content: Record, fields: Record) -> None:
+    for name, shape in fields.items():
         if not _fits(content, {name: shape}):
             raise ValueError(f"{path.name} is damaged: {name!r} is missing or malformed.")
-    return content
 
 
 def _fits(value: Any, shape: Any) -> bool:

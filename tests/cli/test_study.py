@@ -150,7 +150,7 @@ def test_a_failed_rerun_is_shown_beside_the_earlier_report(
     assert "Quick size" in page.inner_text("#works .failure")
     assert "AssertionError: asked to fail in …" in page.inner_text("#works .failure")
     assert "Full size" in page.inner_text("#works > .note")
-    page.click(".summary .not-reproduced a")
+    page.click(".claims tr:has(.not-reproduced) a")
     assert "Beats 99" in page.inner_text(".claim:target")
 
 

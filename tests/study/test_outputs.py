@@ -67,24 +67,45 @@ def test_two_tables_cannot_share_a_file(tmp_path, results):
         Outputs(tmp_path, []).publish(new_notebook(cells=[cell]), results)
 
 
-def test_the_summary_of_a_whole_study_fits_one_screen(tmp_path, results, open_offline):
+def test_the_first_screen_answers_for_each_paper(tmp_path, results, open_offline):
     outputs = Outputs(tmp_path, ["waiting"])
-    statement = "Table IV: NA-MEMD is more accurate than a Butterworth filter (7 of 14 subjects)."
-    holds, fails, untested = (claim | {"statement": statement} for claim in results["claims"])
-    for number in range(19):
-        claims = [holds, fails, untested, untested, *[holds, fails] * (number < 6)]
-        changes = {"experiment": f"park_#{number}", "size": "full" if number < 18 else "quick"}
-        outputs.publish(new_notebook(), results | changes | {"claims": claims})
+    holds, fails, untested = results["claims"]
+    ours = holds["ours"]
+    rows = [{"label": f"Method <{n}>", "ours": ours, "published": 80.0} for n in range(6)]
+    headline = {
+        "text": "A finding of some length, with a figure of 75.5% in it. " * 5,
+        "origin": "paper",
+        "sources": [{"kind": "stand-in", "name": "Other people"}],
+        "picture": {"axis": "Accuracy (%)", "log": False, "rows": rows},
+    }
+    erratum = {"statement": "Table 2: a sum.", "published": "5", "corrected": "4"}
+    claims = [holds, fails, untested, fails | {"origin": "ours", "statement": "Our own idea"}]
+    for paper in ("park", "hemakom", "diez", "gaur", "davies"):
+        changes = {"experiment": f"{paper}_#1", "claims": claims, "headlines": [headline]}
+        outputs.publish(new_notebook(), results | changes | {"errata": [erratum]})
+    changes = {"experiment": "beyond_it", "size": "quick"}
+    outputs.publish(
+        new_notebook(), results | changes | {"headlines": [headline | {"origin": "ours"}]}
+    )
+
     page = open_offline(outputs.index, width=1366, height=768)
-    for shown in page.locator(".summary").locator("li:visible, summary").all():
-        box = shown.bounding_box()
+    cards = page.locator(".summary section").all()
+    assert len(cards) == 6
+    for card in cards:
+        box = card.bounding_box()
         assert box["y"] + box["height"] <= 768
-    assert page.locator(".summary li:visible").count() == 50
-    assert page.locator(".summary h2 span").all_inner_texts() == ["25", "25", "38"]
-    assert "Simulated data cannot test" in page.inner_text(".summary .not-tested")
-    assert "Park\xa0(38)" in page.inner_text(".summary .not-tested")
-    assert page.inner_text(".summary .reproduced").count("quick size") == 1
-    assert "18 at full size, 1 at quick size" in page.inner_text("main")
+        assert card.locator("h2").inner_text().endswith("?")
+        assert "75.5%" in card.inner_text()
+        assert card.locator("svg circle").count() == 6
+        assert "Stand-in data" in card.locator("svg").text_content()
+    tallies = [card.locator(".verdict").all_inner_texts() for card in cards]
+    assert tallies[:5] == [["1 reproduced", "1 not reproduced", "1 not tested"]] * 5
+    assert tallies[5] == ["1 met", "6 not met", "1 not tested"]
+    assert ["quick size" in card.inner_text() for card in cards] == [False] * 5 + [True]
+    assert "Our own idea" in page.inner_text("#own-checks")
+    assert "Our own idea" not in page.inner_text("#claims")
+    assert page.locator("#errata div.erratum").count() == 5
+    assert "5 at full size, 1 at quick size" in page.inner_text("main")
     assert "Not run yet: waiting" in page.inner_text("main")
     page.click(".claims a >> nth=0")
     page.wait_for_url("**/report.html#claim-1")
