@@ -1,15 +1,14 @@
 """`memdlib cache`"""
 
-from contextlib import suppress
-
 from tqdm import tqdm
 
-from memdlib.report import cache_files, cache_folder
+from memdlib.report import cache_files, cache_folder, cache_limit
 
 
 def size() -> None:
-    """Show where the cache is and how much it holds."""
+    """Show where the cache is, how much it holds, and its limit."""
     print(f"{_measure(remove=False)} in {cache_folder()}")
+    print(f"Limit: {cache_limit() / 1e9:g} GB. MEMDLIB_CACHE_GB changes it.")
 
 
 def clear() -> None:
@@ -18,12 +17,9 @@ def clear() -> None:
 
 
 def _measure(*, remove: bool) -> str:
-    n_files = n_bytes = 0
-    for path in cache_files():
-        with suppress(FileNotFoundError):  # A run may be renaming its scratch file just now.
-            n_bytes += path.stat().st_size
-            n_files += 1
-            if remove:
-                path.unlink()
+    files = cache_files()
+    for path in files if remove else ():
+        path.unlink(missing_ok=True)
+    n_bytes = sum(facts.st_size for facts in files.values())
     amount = tqdm.format_sizeof(n_bytes, "B") if n_bytes else "0B"
-    return f"{n_files} decomposition{'' if n_files == 1 else 's'} ({amount})"
+    return f"{len(files)} decomposition{'' if len(files) == 1 else 's'} ({amount})"

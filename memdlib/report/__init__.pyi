@@ -1,5 +1,6 @@
 from ._cache import cache_files as cache_files
 from ._cache import cache_folder as cache_folder
+from ._cache import cache_limit as cache_limit
 from ._cache import cached as cached
 from ._claims import ORIGINS as ORIGINS
 from ._claims import OUTCOMES as OUTCOMES

@@ -18,6 +18,7 @@ from memdlib import decomposition
 from memdlib.decomposition import Decomposition, ceemdan, eemd, emd, load, memd, warn_if_capped
 
 _METHODS: tuple[object, ...] = (emd, eemd, ceemdan, memd)
+_DEFAULT_GB = 10
 _NOT_SETTINGS = ("n_jobs", "progress")
 # An entry, or the scratch file of one whose writer was killed.
 _OWN_FILE = re.compile(r"(\.[0-9a-f]+\.)?[0-9a-f]{64}\.npz")
@@ -48,11 +49,16 @@ def cached(
     except Exception:  # Absent or damaged, and damage can fail in any part of zip or numpy.
         stored = None
     if stored is not None:
+        with suppress(OSError):
+            os.utime(entry)  # The limit drops what was used longest ago.
         return warn_if_capped(stored)
+    limit = cache_limit()
     computed = method(*args, **options)
     with suppress(OSError):  # A full or read-only disk costs time, not the result.
         entry.parent.mkdir(parents=True, exist_ok=True)
-        computed.save(entry)  # Atomic, so another run never reads half of it.
+        if computed.imfs.nbytes < limit:
+            computed.save(entry)  # Atomic, so another run never reads half of it.
+        _trim(limit)
     return computed
 
 
@@ -61,9 +67,33 @@ def cache_folder() -> Path:
     return Path(root).expanduser() / "decompositions"
 
 
-def cache_files() -> list[Path]:
+def cache_limit() -> float:
+    """The most bytes that the cache keeps."""
+    text = os.environ.get("MEMDLIB_CACHE_GB") or _DEFAULT_GB
+    with suppress(ValueError):
+        if float(text) >= 0:
+            return float(text) * 1e9
+    raise ValueError(f"MEMDLIB_CACHE_GB must be a number of gigabytes, such as 20; got {text!r}.")
+
+
+def cache_files() -> dict[Path, os.stat_result]:
     """Only what the cache wrote, since MEMDLIB_CACHE may name a folder that holds more."""
-    return [path for path in cache_folder().glob("*.npz") if _OWN_FILE.fullmatch(path.name)]
+    files = {}
+    for path in cache_folder().glob("*.npz"):
+        if _OWN_FILE.fullmatch(path.name):
+            with suppress(FileNotFoundError):  # Another run has just renamed or dropped it.
+                files[path] = path.stat()
+    return files
+
+
+def _trim(limit: float) -> None:
+    """No lock is needed: a run whose entry vanishes has it open already, or computes it again."""
+    kept = 0
+    for path, facts in sorted(cache_files().items(), key=lambda file: -file[1].st_mtime_ns):
+        kept += facts.st_size
+        if kept > limit:
+            with suppress(OSError):
+                path.unlink()
 
 
 def _key(method: Callable[..., object], args: tuple, options: dict[str, Any]) -> str | None:

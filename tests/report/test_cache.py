@@ -1,3 +1,4 @@
+import os
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from functools import partial
 from multiprocessing import get_context
@@ -63,7 +64,7 @@ def test_data_settings_and_algorithm_version_are_in_the_key(monkeypatch):
 def test_random_results_without_a_seed_are_never_stored():
     cached(memdlib.memd, X, n_noise=1, seed=None)
     cached(memdlib.eemd, X, n_ensemble=2, seed=None)
-    assert cache_files() == []
+    assert not cache_files()
 
 
 @pytest.mark.parametrize(
@@ -92,6 +93,40 @@ def test_writers_and_readers_at_once_leave_one_whole_entry(pool):
     (entry,) = cache_folder().iterdir()
     for result in results:
         assert_same(result, memdlib.load(entry))
+
+
+def test_the_limit_drops_what_was_used_longest_ago(monkeypatch):
+    entries = []
+    for age, scale in enumerate((1, 2, 4)):
+        cached(memdlib.emd, scale * X)
+        (entry,) = set(cache_files()) - set(entries)
+        os.utime(entry, (age, age))
+        entries.append(entry)
+    (cache_folder() / "mine.npz").write_bytes(bytes(10**6))
+    monkeypatch.setenv("MEMDLIB_CACHE_GB", str(3.5 * entry.stat().st_size / 1e9))
+    cached(memdlib.emd, X)
+    cached(memdlib.emd, 8 * X)
+    assert [entry.exists() for entry in entries] == [True, False, True]
+    assert len(list(cache_folder().iterdir())) == 4
+
+
+def test_runs_that_drop_each_others_entries_stay_right(monkeypatch):
+    cached(memdlib.emd, X)
+    (facts,) = cache_files().values()
+    monkeypatch.setenv("MEMDLIB_CACHE_GB", str(2.5 * facts.st_size / 1e9))
+    signals = [X * 2**n for n in range(5)] * 12
+    with ThreadPoolExecutor(8) as workers:
+        results = list(workers.map(partial(cached, memdlib.emd), signals))
+    for x, result in zip(signals, results, strict=True):
+        assert_same(result, memdlib.emd(x))
+    assert len(cache_files()) <= 2
+
+
+@pytest.mark.parametrize("text", ["lots", "-1", "nan"])
+def test_a_limit_must_be_a_number(monkeypatch, text):
+    monkeypatch.setenv("MEMDLIB_CACHE_GB", text)
+    with pytest.raises(ValueError, match="MEMDLIB_CACHE_GB must be a number"):
+        cached(memdlib.emd, X)
 
 
 def test_a_cache_that_cannot_be_written_costs_only_time(tmp_path, monkeypatch):
@@ -124,7 +159,8 @@ def test_the_command_shows_and_clears_only_the_caches_own_files(capsys):
     (cache_folder() / "mine.npz").touch()
     for arguments in (["cache"], ["cache", "clear"], ["cache"]):
         assert main(arguments) == 0
-    before, removed, after = capsys.readouterr().out.splitlines()
+    before, limit, removed, after, _ = capsys.readouterr().out.splitlines()
+    assert limit.startswith("Limit: 10 GB")
     assert before.startswith("1 decomposition (")
     assert removed.startswith("Removed 1 decomposition")
     assert after == f"0 decompositions (0B) in {cache_folder()}"
