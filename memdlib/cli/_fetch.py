@@ -1,5 +1,6 @@
-"""`memdlib fetch`"""
+"""`memdlib fetch`, and the downloads of `memdlib study --fetch`."""
 
+import sys
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -12,6 +13,7 @@ from memdlib.cli._options import check_data_folder
 
 if TYPE_CHECKING:
     from memdlib.data import RemoteFile
+    from memdlib.study import Run
 
 
 def fetch(
@@ -61,6 +63,61 @@ def fetch(
     _fetch_missing(files, searched)
     if searched[0] not in data_folders():
         print("To use them, give this folder to --data or set MEMDLIB_DATA to it.")
+
+
+def fetch_for(runs: Sequence["Run"], data: Path | None) -> None:
+    """Download what the runs need. A set that fails is reported, and the study does without it."""
+    from memdlib.data import DATASETS, data_folders, looking_in
+
+    public = {key: entry for key, entry in DATASETS.items() if entry.list_downloads}
+    with looking_in(data):
+        needs = [(key, run) for run in runs for key in run.experiment.datasets("datasets")]
+        failed = _fetch_sets(needs, data_folders())
+        # A stand-in is needed unless the paper's own recordings could be had.
+        needs = [
+            (key, run)
+            for run in runs
+            if not any(
+                k in public and public[k].is_found() for k in run.experiment.datasets("datasets")
+            )
+            for key in run.experiment.datasets("stand_ins")
+            if key not in failed
+        ]
+        _fetch_sets(needs, data_folders())
+
+
+def _fetch_sets(needs: Sequence[tuple[str, "Run"]], searched: Sequence[Path]) -> set[str]:
+    """Return the keys of those that failed."""
+    from memdlib.data import DATASETS
+
+    failed = set()
+    for key, entry in DATASETS.items():
+        if not (runs := [run for wanted, run in needs if wanted == key]):
+            continue
+        if entry.list_downloads is None:
+            if not entry.is_found():
+                print(f"--fetch cannot download {entry.title}. {entry.how_to_get}")
+            continue
+        offered = {str(subject): files for subject, files in entry.list_downloads().items()}
+        subjects = [subject for run in runs for subject in _subjects_of(run, list(offered))]
+        if files := list(dict.fromkeys(file for subject in subjects for file in offered[subject])):
+            print(f"{entry.title}. Credit: {entry.credit}.", flush=True)
+            try:
+                _fetch_missing(files, searched)
+            except OSError as error:
+                failed.add(key)
+                print(
+                    f"{entry.title}: {error} The study goes on with what it has.", file=sys.stderr
+                )
+    return failed
+
+
+def _subjects_of(run: "Run", offered: list[str]) -> list[str]:
+    """Those that the run's `subjects` names, else its first `n_subjects`, else all."""
+    named, count = run.parameters.get("subjects"), run.parameters.get("n_subjects")
+    if isinstance(named, list):
+        return [subject for subject in offered if subject in map(str, named)]
+    return offered[:count] if isinstance(count, int) else offered
 
 
 def _fetch_missing(files: Sequence["RemoteFile"], searched: Sequence[Path]) -> None:

@@ -1,7 +1,5 @@
 """`memdlib list`"""
 
-from collections.abc import Mapping
-
 from memdlib.cli._options import DataFolder, StudyFolder, check_data_folder
 
 
@@ -16,13 +14,12 @@ def list_experiments(*, data: DataFolder = None, folder: StudyFolder = None) -> 
     missing = {}
     for name, experiment in experiments.items():
         try:
-            declared: Mapping[str, list[str]] = experiment.notebook.metadata.get("memdlib", {})
+            print(f"{name}: {experiment.title}")
         except UnreadableNotebookError as error:
             print(f"{name}: {error}")
             continue
-        print(f"{name}: {experiment.title}")
-        needs = [(key, "") for key in declared.get("datasets", ())]
-        needs += [(key, " (stand-in)") for key in declared.get("stand_ins", ())]
+        needs = [(key, "") for key in experiment.datasets("datasets")]
+        needs += [(key, " (stand-in)") for key in experiment.datasets("stand_ins")]
         for key, role in needs:
             if key not in DATASETS:
                 print(f"  unknown    {key}{role}")

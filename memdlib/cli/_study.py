@@ -8,6 +8,7 @@ from typing import Annotated
 from cyclopts import Parameter
 from tqdm import tqdm
 
+from memdlib.cli._fetch import fetch_for
 from memdlib.cli._options import DataFolder, StudyFolder, check_data_folder
 from memdlib.cli._progress import showing_progress
 from memdlib.report import Record, count_outcomes, label_sources
@@ -28,6 +29,7 @@ def study(
     jobs: int = -1,
     scheduler: str | None = None,
     folder: StudyFolder = None,
+    fetch: bool = False,
 ) -> int:
     """Run experiments and write their reports, tables and verdicts.
 
@@ -47,12 +49,16 @@ def study(
         The number of cores to use; -1 is all of them, and -2 all but one.
     scheduler
         The address of a Dask scheduler, whose workers then do the work in place of `--jobs`.
+    fetch
+        First download the public recordings that these experiments need, into `--data`.
     """
     # Jupyter's libraries take seconds to load, which --help and the other commands are spared.
     from memdlib.study import find_experiments, plan_runs
 
     if jobs == 0:
         raise ValueError("--jobs must be a number of cores, or -1 for all of them; got 0.")
+    if fetch and data and not data.expanduser().exists():
+        data.expanduser().mkdir(parents=True)
     data = check_data_folder(data)
     experiments = find_experiments(folder)
     runs = plan_runs(experiments, names, full=full, overrides=dict(overrides or ()))
@@ -64,6 +70,8 @@ def study(
         n_workers = count_cluster_workers(scheduler)
         print(f"Dask workers: {n_workers or 'none yet, so the work will wait for one'}")
     outputs = Outputs(out.expanduser(), experiments)
+    if fetch:
+        fetch_for(runs, data)
     print(f"Notebooks: {runs[0].experiment.path.parent}")
     inputs, failed = Inputs(data), []
     for number, run in enumerate(runs, start=1):

@@ -1,4 +1,4 @@
-from ._experiments import Experiment as Experiment
+from ._experiments import Run as Run
 from ._experiments import UnreadableNotebookError as UnreadableNotebookError
 from ._experiments import bundled_folder as bundled_folder
 from ._experiments import find_experiments as find_experiments

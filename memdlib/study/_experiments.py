@@ -53,6 +53,13 @@ class Experiment:
     def title(self) -> str:
         return split_title(self.notebook)[0] or self.name
 
+    def datasets(self, role: str) -> list[str]:
+        """The keys of its "datasets" or "stand_ins"; none if the notebook is unreadable."""
+        try:
+            return list(self.notebook.metadata.get("memdlib", {}).get(role, ()))
+        except UnreadableNotebookError:
+            return []
+
     def read_settings(self, path: Path) -> dict[str, Any]:
         """The values in a YAML file, refused unless each suits one of the parameters."""
         parameters = self.parameters
@@ -87,6 +94,12 @@ class Run:
     @property
     def settings(self) -> dict[str, Any]:
         return {**self.size_settings, **self.overrides}
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """Every parameter's value in this run."""
+        declared = self.experiment.parameters
+        return {name: parameter.default for name, parameter in declared.items()} | self.settings
 
 
 def bundled_folder() -> Path:

@@ -79,8 +79,7 @@ def read_failure(path: Path) -> Record:
 
 
 def collect_results(run: "Run", notebook: "NotebookNode", seconds: float) -> Record:
-    defaults = {name: parameter.default for name, parameter in run.experiment.parameters.items()}
-    parameters = strict_json(defaults | run.settings)
+    parameters = strict_json(run.parameters)
     declared = [source for record in records_in(notebook, "data") for source in record["sources"]]
     claims = records_in(notebook, "claim")
     # Every kind of data that a claim rests on belongs in the first lines, declared or not.

@@ -5,6 +5,7 @@ import hashlib
 import os
 import re
 import threading
+from dataclasses import replace
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from importlib import import_module
 from urllib.parse import urlsplit
@@ -27,7 +28,7 @@ class Handler(BaseHTTPRequestHandler):
         start = int(re.sub(r"\D", "", self.headers.get("Range", "0")))
         server.asked.append((name, start))
         fault = server.faults.pop(0) if server.faults else None
-        body = server.content[name]
+        body = server.content.get(name, b"")
         if isinstance(fault, int) or start >= len(body):
             self.send_error(fault or 416)
             return
@@ -229,3 +230,39 @@ def test_what_cannot_be_fetched_gets_one_line(server, capsys, arguments, message
     assert main(["fetch", *arguments]) == 2
     assert message in capsys.readouterr().err
     assert server.asked == []
+
+
+@pytest.fixture
+def study(tmp_path, monkeypatch, write_experiment):
+    """Run a study without a kernel; return its exit code and the recordings that it had."""
+    seen = []
+
+    def execute(run, **_):
+        seen.append(sorted(saved(tmp_path, "*.[em][da][ft]")))
+        return run.experiment.notebook, None
+
+    monkeypatch.setattr("memdlib.study._runner.execute", execute)
+    needs = {"datasets": ["bci-iv-1", "bci-iv-2a"], "stand_ins": ["physionet-mi"]}
+    write_experiment(tmp_path, "chosen", "subjects = [1, 'a']", metadata={"memdlib": needs})
+    write_experiment(tmp_path, "other", "", metadata={"memdlib": {"datasets": ["ssvep-led"]}})
+    monkeypatch.chdir(tmp_path)
+    return lambda *options: (main(["study", "chosen", *options]), seen[-1])
+
+
+def test_a_study_downloads_only_when_asked_and_only_what_it_needs(
+    server, study, capsys, monkeypatch
+):
+    assert study() == (0, [])
+    assert server.asked == []
+    offer = replace(DATASETS["bci-iv-2a"], find_subjects=lambda: [1])  # The bytes are no recording.
+    monkeypatch.setattr("memdlib.data.DATASETS", DATASETS | {"bci-iv-2a": offer})
+    assert study("--fetch", "--data", "new/folder") == (0, ["A01E.mat", "A01T.mat"])
+    assert "--fetch cannot download BCI Competition IV" in capsys.readouterr().out
+    assert study("--fetch", "--data", "new/folder")[0] == 0
+    assert len(server.asked) == 2
+
+
+def test_after_a_failed_download_the_study_goes_on_with_the_stand_in(server, study, capsys):
+    server.faults = [404]
+    assert study("--fetch", "-p", "subjects", "2") == (0, NAMES[2:])
+    assert re.search(r"HTTP 404.*goes on with what it has", capsys.readouterr().err)
