@@ -11,9 +11,8 @@ from memdlib import spectral
 from memdlib._checks import FloatArray
 from memdlib.explorer._analysis import Analysis
 from memdlib.explorer._diagnostics import power_shares
-from memdlib.explorer._stack import stack_rows
 from memdlib.report import data_stamp
-from memdlib.viz import GREY, escape, line_style, styled_json, thin, welch_window
+from memdlib.viz import GREY, escape, line_style, stack_imfs, styled_json, thin, welch_window
 
 Drawing = dict[str, Any]
 
@@ -46,15 +45,12 @@ class Figures:
 
     def stack(self, n_times: int | None = None) -> Drawing:
         """The signal, IMFs and residue of the first epoch, over its first `n_times` samples."""
-        signal, residue = self._signal[0, :, :n_times], self._residue[0, :, :n_times]
-        means, suffix = signal.mean(axis=-1, keepdims=True), ""
-        # Unequal electrode offsets would squeeze every channel into a straight line.
-        if np.ptp(means) > np.ptp(signal, axis=-1).max():
-            signal, residue, suffix = signal - means, residue - means, "<br>less offset"
-        imfs = {name: imf[:, :n_times] for name, imf in _numbered(self._imfs[0]).items()}
-        rows = {f"Signal{suffix}": signal, **imfs, f"Residue{suffix}": residue}
-        times = self._analysis.times[:n_times]
-        return self._drawing(*stack_rows(rows, self._shown, times, self._unit))
+        imfs = self._imfs[0, self._imfs[0].any(axis=(1, 2)), :, :n_times]  # less the padding
+        residue, tmin = self._residue[0, :, :n_times], self._analysis.times[0]
+        parts = stack_imfs(
+            imfs, residue, self._shown, tmin=tmin, sfreq=self._sfreq, unit=self._unit, live=True
+        )
+        return self._drawing(*parts)
 
     def spectra(self, height: int) -> Drawing:
         freqs, signal = self._signal_spectrum

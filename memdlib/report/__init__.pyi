@@ -24,7 +24,6 @@ from ._records import records_in as records_in
 from ._records import strict_json as strict_json
 from ._report import Report as Report
 from ._report import data_stamp as data_stamp
-from ._sources import KIND_LABELS as KIND_LABELS
 from ._sources import label_kinds as label_kinds
 from ._sources import label_sources as label_sources
 from ._sources import merge_sources as merge_sources

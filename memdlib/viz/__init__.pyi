@@ -18,6 +18,7 @@ from ._paired import plot_paired as plot_paired
 from ._panels import plot_panels as plot_panels
 from ._sliders import REPORT_SCRIPT as REPORT_SCRIPT
 from ._sliders import slider_figure as slider_figure
+from ._stack import stack_imfs as stack_imfs
 from ._style import COLORS as COLORS
 from ._style import GREY as GREY
 from ._style import escape as escape

@@ -1,6 +1,6 @@
 """Figures of a decomposition: its stacked IMFs and their spectra."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -17,16 +17,14 @@ from memdlib._checks import (
     check_signal,
 )
 from memdlib.viz._charts import plot_lines
-from memdlib.viz._panels import panel_title, row_span
-from memdlib.viz._style import compact, escape, line_style, style, thin
+from memdlib.viz._stack import stack_imfs
+from memdlib.viz._style import style
 
 if TYPE_CHECKING:
     from memdlib import Decomposition
 
 Picks = str | int | Sequence[str | int] | None
 
-_ROW_HEIGHT = 74  # pixels, with the title
-_TITLE_ROOM = 22
 _MOST_CHANNELS = 32
 _SPECTRUM_DECADES = 6
 
@@ -58,56 +56,11 @@ def plot_imfs(
             f"{len(names)} channels cannot be told apart; "
             f"choose at most {_MOST_CHANNELS} with picks."
         )
-    rows = {f"IMF {number}": imf for number, imf in enumerate(imfs[0], start=1)}
-    if residue is not None:
-        rows = {"Signal": imfs[0].sum(axis=0) + residue[0], **rows, "Residue": residue[0]}
-    if not rows:
+    if residue is None and not imfs.size:
         raise ValueError("decomposition holds only zeros, so there is no IMF to draw.")
     sfreq, tmin = _rate(decomposition, sfreq), check_number("tmin", tmin)
-    return style(go.Figure(*_stack_rows(rows, names, sfreq, tmin, unit)))
-
-
-def _stack_rows(
-    rows: Mapping[str, FloatArray],
-    names: Sequence[str],
-    sfreq: float | None,
-    tmin: float,
-    unit: str,
-) -> tuple[list[dict[str, Any]], dict[str, Any]]:
-    """Return the traces and layout for titled rows of shape (n_channels, n_times)."""
-    step = 1 / (sfreq or 1)
-    times = tmin + step * np.arange(next(iter(rows.values())).shape[-1])
-
-    height = _ROW_HEIGHT * max(len(rows), 2)
-    layout: dict[str, Any] = {"annotations": [], "showlegend": len(names) > 1}
-    traces = []
-    for row, (title, channels) in enumerate(rows.items()):
-        suffix = str(row + 1) if row else ""
-        layout[f"yaxis{suffix}"] = {
-            "domain": row_span(row, len(rows), gap=_TITLE_ROOM, height=height),
-            "nticks": 5,
-            "tickfont": {"size": 10},
-        }
-        heading = panel_title(title + (f" ({escape(unit)})" if unit else ""), suffix)
-        layout["annotations"].append(heading | {"xref": "x domain"})
-        for channel, (name, values) in enumerate(zip(names, channels, strict=True)):
-            shown_times, shown = thin(times, values)
-            thinned = len(shown) < len(values)
-            traces.append(
-                {
-                    **({"x": compact(shown_times)} if thinned else {"x0": tmin, "dx": step}),
-                    "y": compact(shown),
-                    "yaxis": f"y{suffix}",
-                    "mode": "lines",
-                    "line": {**line_style(channel), "width": 1.1},
-                    "name": escape(name),
-                    "legendgroup": str(channel),
-                    "showlegend": row == 0,
-                }
-            )
-    label = "Time (s)" if sfreq else "Time (samples)"
-    layout["xaxis"] = {"anchor": f"y{suffix}", "title": {"text": label}}
-    return traces, layout | {"height": height + 100}
+    rest = None if residue is None else residue[0]
+    return style(go.Figure(*stack_imfs(imfs[0], rest, names, tmin=tmin, sfreq=sfreq, unit=unit)))
 
 
 def plot_imf_spectra(

@@ -1,8 +1,4 @@
-"""Rows of traces, each to its own scale, drawn on one pair of axes.
-
-plotly.js spends its time on axes, traces and points. `viz.plot_imfs` has an axis for each row and a
-trace for each row and channel, which takes three times as long to redraw after a slider's move.
-"""
+"""A signal, its IMFs and the residue as rows over one time axis, each to its own scale."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -10,21 +6,78 @@ from typing import Any
 import numpy as np
 
 from memdlib._checks import FloatArray
-from memdlib.viz import escape, line_style, thin
+from memdlib.viz._panels import panel_title, row_span
+from memdlib.viz._style import compact, escape, line_style, thin
 
-_ROW_HEIGHT = 70  # pixels
+Parts = tuple[list[dict[str, Any]], dict[str, Any]]  # a figure's traces and layout
+
+_ROW_HEIGHT = 72  # pixels
+_TITLE_ROOM = 22
 _REACH = 0.39  # how far a row extends from its middle; rows are 1 apart
 _UNSEEN = 0.008  # of a row's height: under half a pixel
 _NARROWEST = 340  # pixels, of the column in which the legend must wrap
 
 
-def stack_rows(
-    rows: Mapping[str, FloatArray], names: Sequence[str], times: FloatArray, unit: str
-) -> tuple[list[dict[str, Any]], dict[str, Any]]:
-    """Return the traces and layout for titled rows of shape (n_channels, n_times).
+def stack_imfs(
+    imfs: FloatArray,
+    residue: FloatArray | None,
+    names: Sequence[str],
+    *,
+    tmin: float,
+    sfreq: float | None,
+    unit: str,
+    live: bool = False,
+) -> Parts:
+    """Stack IMFs of shape (n_imfs, n_channels, n_times), between their sum and the residue.
 
-    A trace is one channel in all rows, with a gap between them. Its `customdata` are the values.
+    Each row has an axis, and traces that hold its true values. plotly.js spends its time on axes
+    and traces, so a `live` figure has one axis and a trace a channel, and redraws three times as
+    fast.
     """
+    rows = {f"IMF {number}": imf for number, imf in enumerate(imfs, start=1)}
+    if residue is not None:
+        signal, suffix = imfs.sum(axis=0) + residue, ""
+        means = signal.mean(axis=-1, keepdims=True)
+        # Unequal electrode offsets would squeeze every channel into a straight line.
+        if live and np.ptp(means) > np.ptp(signal, axis=-1).max():
+            signal, residue, suffix = signal - means, residue - means, "<br>less offset"
+        rows = {f"Signal{suffix}": signal, **rows, f"Residue{suffix}": residue}
+    times = tmin + np.arange(imfs.shape[-1]) / (sfreq or 1)
+    if live:
+        traces, layout = _on_one_axis(rows, names, times, unit)
+    else:
+        traces, layout = _an_axis_a_row(rows, times, 1 / (sfreq or 1), unit)
+    for index, trace in enumerate(traces):
+        channel = index % len(names)
+        trace |= {"name": escape(names[channel]), "mode": "lines", "legendgroup": str(channel)}
+        trace["line"] = {**line_style(channel), "width": 1.1, "simplify": not live}
+    layout["xaxis"]["title"] = {"text": "Time (s)" if sfreq else "Time (samples)"}
+    return traces, layout | {"showlegend": live or len(names) > 1}
+
+
+def _an_axis_a_row(
+    rows: Mapping[str, FloatArray], times: FloatArray, step: float, unit: str
+) -> Parts:
+    height = _ROW_HEIGHT * max(len(rows), 2)
+    layout: dict[str, Any] = {"annotations": [], "height": height + 100}
+    traces = []
+    for row, (title, channels) in enumerate(rows.items()):
+        suffix = str(row + 1) if row else ""
+        domain = row_span(row, len(rows), gap=_TITLE_ROOM, height=height)
+        layout[f"yaxis{suffix}"] = {"domain": domain, "nticks": 5, "tickfont": {"size": 10}}
+        heading = panel_title(title + (f" ({escape(unit)})" if unit else ""), suffix)
+        layout["annotations"].append(heading | {"xref": "x domain"})
+        for values in channels:
+            x, y = thin(times, values)
+            places = {"x": compact(x)} if len(y) < len(values) else {"x0": times[0], "dx": step}
+            traces.append(places | {"y": compact(y), "yaxis": f"y{suffix}", "showlegend": row == 0})
+    return traces, layout | {"xaxis": {"anchor": f"y{suffix}"}}
+
+
+def _on_one_axis(
+    rows: Mapping[str, FloatArray], names: Sequence[str], times: FloatArray, unit: str
+) -> Parts:
+    """A trace is one channel in all rows, with gaps between. Its `customdata` are the values."""
     pieces: list[list[FloatArray]] = [[] for _ in names]
     ticks: dict[float, str] = {}
     for row, (title, channels) in enumerate(rows.items()):
@@ -36,23 +89,16 @@ def stack_rows(
             x, y = thin(times[kept], values[kept])
             heights = -row + _REACH * (2 * (y - low) / (high - low) - 1)
             channel += [np.array([x, heights, y]), np.array([[x[-1]], [np.nan], [np.nan]])]
-    traces = [
-        dict(zip(("x", "y", "customdata"), np.hstack(channel), strict=True))
-        | {
-            "name": escape(name),
-            "mode": "lines",
-            "line": {**line_style(index), "width": 1.1, "simplify": False},
-            "hovertemplate": f"%{{x:.3f}} s: %{{customdata:.5~g}} {escape(unit)}",
-        }
-        for index, (name, channel) in enumerate(zip(names, pieces, strict=True))
-    ]
+    hover = {"hovertemplate": f"%{{x:.3f}} s: %{{customdata:.5~g}} {escape(unit)}"}
+    keys = "x", "y", "customdata"
+    traces = [dict(zip(keys, np.hstack(channel), strict=True)) | hover for channel in pieces]
     # Margins that plotly.js has to fit make it draw everything twice.
     per_line = max(1, _NARROWEST // (50 + 7 * max(map(len, names))))
     legend = 19 * -(-len(names) // per_line)
     longest = max(len(label) for label in ticks.values() if "<b>" not in label)
     margin = {"l": 10 + 6 * max(longest, 10), "b": 52, "t": 12 + legend}
     layout = {
-        "xaxis": {"title": {"text": "Time (s)"}, "automargin": False},
+        "xaxis": {"automargin": False},
         "yaxis": {
             "automargin": False,
             "range": [0.4 - len(rows), 0.5],
@@ -61,7 +107,6 @@ def stack_rows(
             "tickfont": {"size": 11},
             "ticklabeloverflow": "allow",
         },
-        "showlegend": True,  # one channel has a name too
         "margin": margin,
         "height": _ROW_HEIGHT * len(rows) + margin["t"] + margin["b"],
     }

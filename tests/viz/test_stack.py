@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from memdlib.explorer._stack import stack_rows
+from memdlib.viz._stack import _on_one_axis
 
 TIMES = 2 + np.arange(641) / 160
 WAVES = np.sin(2 * np.pi * np.array([[0.5], [0.7]]) * TIMES)
@@ -24,7 +24,7 @@ def printed(text):
 
 @pytest.mark.parametrize(("row", "title"), list(enumerate(ROWS)))
 def test_the_lines_read_off_against_the_labels_give_the_values(row, title):
-    traces, layout = stack_rows(ROWS, ["C3", "C4"], TIMES, "µV")
+    traces, layout = _on_one_axis(ROWS, ["C3", "C4"], TIMES, "µV")
     top, _, bottom = layout["yaxis"]["tickvals"][3 * row : 3 * row + 3]
     high, name, low = layout["yaxis"]["ticktext"][3 * row : 3 * row + 3]
     assert title in name
@@ -39,6 +39,6 @@ def test_the_lines_read_off_against_the_labels_give_the_values(row, title):
 
 
 def test_only_smooth_rows_lose_samples():
-    heights = stack_rows(ROWS, ["C3", "C4"], TIMES, "")[0][0]["y"]
+    heights = _on_one_axis(ROWS, ["C3", "C4"], TIMES, "")[0][0]["y"]
     assert np.count_nonzero(np.abs(heights) < 0.5) == 641
     assert np.count_nonzero(np.abs(heights + 1) < 0.5) < 100
