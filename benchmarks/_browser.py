@@ -5,10 +5,7 @@ Playwright copies every message between kernel and page to itself, which slows w
 
 import json
 import os
-import secrets
 import shutil
-import subprocess
-import sys
 import time
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
@@ -16,16 +13,12 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-_LAB_OPTIONS = (
-    "--no-browser --allow-root --expose-app-in-browser --ip=127.0.0.1 --port=0 "
-    "--LabApp.news_url=None --LabApp.extension_manager=readonly "
-    "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate"
-)
+from ._jupyterlab import PATIENCE, running, serving
+
 _CHROMIUM_OPTIONS = (
     "--headless --disable-gpu --disable-quic --no-first-run --disable-sync "
     "--disable-background-networking --disable-component-update --remote-debugging-port=0"
 )
-_PATIENCE = 180  # seconds
 
 
 class Page:
@@ -51,7 +44,7 @@ class Page:
         return self.send("Runtime.evaluate", options)["result"].get("value")
 
     def wait_for(self, condition: str) -> None:
-        deadline = time.monotonic() + _PATIENCE
+        deadline = time.monotonic() + PATIENCE
         while not self.evaluate(f"Boolean({condition})"):
             if time.monotonic() > deadline:
                 raise TimeoutError(f"Gave up waiting for {condition}")
@@ -66,41 +59,19 @@ def open_notebook(notebook: Path, chromium: str, width: int, height: int) -> Ite
     with TemporaryDirectory(ignore_cleanup_errors=True) as name:
         folder = Path(name)
         shutil.copy(notebook, folder)
-        private = dict.fromkeys(("JUPYTER_CONFIG_DIR", "JUPYTER_RUNTIME_DIR"), name)
-        private["JUPYTER_TOKEN"] = secrets.token_hex()
-        lab = [sys.executable, "-m", "jupyterlab", *_LAB_OPTIONS.split()]
         browser = [chromium, *_CHROMIUM_OPTIONS.split(), f"--user-data-dir={folder / 'browser'}"]
         if hasattr(os, "geteuid") and os.geteuid() == 0:
             browser.append("--no-sandbox")  # Chromium does not start as root without it
         with (
-            _running(lab, folder, private, ready="jpserver-*-open.html"),
-            _running(browser, folder, {}, ready="browser/DevToolsActivePort") as address,
+            serving(folder) as server,
+            running(browser, folder, {}, ready="browser/DevToolsActivePort") as address,
         ):
             port, path = address.read_text(encoding="utf-8").split()
-            server = json.loads(next(folder.glob("jpserver-*.json")).read_bytes())
             url = f"ws://127.0.0.1:{port}{path}"
-            with closing(create_connection(url, _PATIENCE, suppress_origin=True)) as socket:
+            with closing(create_connection(url, PATIENCE, suppress_origin=True)) as socket:
                 page = Page(socket)
                 screen = {"width": width, "height": height, "deviceScaleFactor": 1, "mobile": False}
                 page.send("Emulation.setDeviceMetricsOverride", screen)
                 url = f"{server['url']}doc/tree/{notebook.name}?token={server['token']}"
                 page.send("Page.navigate", {"url": url})
                 yield page
-
-
-@contextmanager
-def _running(
-    command: list[str], folder: Path, variables: dict[str, str], ready: str
-) -> Iterator[Path]:
-    """Yield the file that matches `ready`, once the program has written it."""
-    with subprocess.Popen(
-        command, cwd=folder, env=os.environ | variables, stderr=subprocess.DEVNULL
-    ) as process:
-        try:
-            while not (written := [path for path in folder.glob(ready) if path.stat().st_size]):
-                if process.poll() is not None:
-                    raise RuntimeError(f"{command[:3]} did not start.")
-                time.sleep(0.2)
-            yield written[0]
-        finally:
-            process.terminate()

@@ -1,15 +1,12 @@
 """Shared fixtures: isolated folders, the optional recordings, a browser, JupyterLab."""
 
-import json
 import os
-import secrets
 import shutil
-import subprocess
-import sys
-import time
 from pathlib import Path
 
 import pytest
+
+from benchmarks._jupyterlab import serving
 
 IN_CI = os.environ.get("CI", "").lower() == "true"
 # Read once, because every test then runs without the variable unless it sets it itself.
@@ -112,48 +109,9 @@ def open_offline(browser):
 
 
 @pytest.fixture
-def jupyterlab(tmp_path, tmp_path_factory):
-    """A JupyterLab on loopback that serves `tmp_path`, with no user settings and no news feed."""
-    home = tmp_path_factory.mktemp("jupyter")
-    folders = {
-        name: str(home / name)
-        for name in ("IPYTHONDIR", "JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR")
-    }
-    settings = home / "JUPYTER_CONFIG_DIR/lab/user-settings/@jupyterlab/apputils-extension"
-    settings.mkdir(parents=True)
-    (settings / "notification.jupyterlab-settings").write_text(
-        json.dumps({"fetchNews": "false", "checkForUpdates": False}), encoding="utf-8"
-    )
-    options = [
-        "--no-browser",
-        "--allow-root",
-        "--expose-app-in-browser",
-        "--ServerApp.ip=127.0.0.1",
-        "--ServerApp.port=0",
-        f"--ServerApp.root_dir={tmp_path}",
-        "--LabApp.news_url=None",
-        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
-        "--LabApp.extension_manager=readonly",
-    ]
-    log = home / "log.txt"
-    with log.open("wb") as stream:
-        server = subprocess.Popen(
-            [sys.executable, "-m", "jupyterlab", *options],
-            env=os.environ | folders | {"JUPYTER_TOKEN": secrets.token_hex()},
-            stdout=stream,
-            stderr=stream,
-        )
-    try:
-        deadline = time.monotonic() + 120
-        while "is running at" not in log.read_text(encoding="utf-8", errors="replace"):
-            assert server.poll() is None, log.read_text(encoding="utf-8", errors="replace")
-            assert time.monotonic() < deadline, "JupyterLab did not start"
-            time.sleep(0.1)
-        (details,) = home.glob("*/jpserver-*.json")
-        yield json.loads(details.read_text(encoding="utf-8"))
-    finally:
-        server.terminate()
-        server.wait(60)
+def jupyterlab(tmp_path):
+    with serving(tmp_path) as server:
+        yield server
 
 
 @pytest.fixture
