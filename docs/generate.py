@@ -13,6 +13,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from memdlib.papers import PAPERS
+from memdlib.report import OUTCOMES, label_kinds, label_sources, name_outcome
 from memdlib.study import read_results
 
 DOCS = Path(__file__).parent
@@ -30,13 +32,6 @@ GUIDES = {
     "memdlib.papers.park": "experiments.md",
     "memdlib.papers.diez": "experiments.md",
     "memdlib.study": "study.md",
-}
-VERDICTS = ("reproduced", "not reproduced", "not tested")
-DATA_KINDS = {
-    "paper": "the paper's",
-    "stand-in": "stand-in",
-    "simulated": "simulated",
-    "synthetic": "synthetic",
 }
 
 
@@ -68,12 +63,32 @@ def api_lines() -> Iterator[str]:
 
 
 def claim_row(claim: dict[str, Any]) -> str:
-    kinds = dict.fromkeys(DATA_KINDS[source["kind"]] for source in claim["sources"])
-    verdict = f"**{claim['verdict']}**"
-    if claim["why_untested"]:
-        verdict += f": {as_text(claim['why_untested'])}"
-    ours = f"{as_text(claim['ours']['text'])}; {' and '.join(kinds)} data" if claim["ours"] else ""
-    return table_row(as_text(claim["statement"]), as_text(claim["published"]), ours, verdict)
+    outcome = f"**{name_outcome(claim)}**"
+    if claim["outcome"] not in ("replicated", "not replicated"):
+        outcome += f" {as_text(claim['why_untested'])}".rstrip()
+    outcome += f" {as_text(claim['note'])}".rstrip()
+    kinds = label_kinds(claim["sources"]).lower()
+    ours = f"{as_text(claim['ours']['text'])}; {kinds}" if claim["ours"] else ""
+    return table_row(as_text(claim["statement"]), as_text(claim["published"]), ours, outcome)
+
+
+def count_lines(runs: dict[str, dict[str, Any]]) -> Iterator[str]:
+    counts = {paper.citation: Counter[str]() for paper in PAPERS.values()}
+    own = Counter[str]()
+    for name, run in runs.items():
+        for claim in run["claims"]:
+            is_own = claim["origin"] == "ours"
+            counted = own if is_own else counts[PAPERS[name.partition("_")[0]].citation]
+            counted[claim["outcome"]] += 1
+    counts["**The five papers**"] = sum(counts.values(), Counter())
+    yield table_head("Claims of", *map(str.capitalize, OUTCOMES))
+    for whose, count in counts.items():
+        yield table_row(whose, *(count[outcome] for outcome in OUTCOMES))
+    named = Counter[str]()
+    for outcome in filter(own.get, OUTCOMES):
+        named[name_outcome({"origin": "ours", "outcome": outcome})] += own[outcome]
+    tally = ", ".join(f"{count} {name}" for name, count in named.items())
+    yield f"\nOur own checks are counted apart: {tally}."
 
 
 def results_lines(folder: Path) -> Iterator[str]:
@@ -81,29 +96,27 @@ def results_lines(folder: Path) -> Iterator[str]:
     runs = {name: read_results(folder / name) for name in names}
     if unfit := [name for name, run in runs.items() if run["size"] != "full" or run["overrides"]]:
         raise SystemExit(f"Run these with --full and without -p first: {', '.join(unfit)}")
-    yield "# Results\n\nEvery claim of the full study, with 95% intervals in brackets. The reports"
-    yield "hold each rule and the figures. [Verdicts](study.md#verdicts) explains the three words."
-    yield "In the `beyond_` experiments the claims are our own aims. Written by:\n"
+    yield "# Results\n\nEvery claim of the full study, in our default reading, with 95%"
+    yield "intervals in brackets. The reports hold each rule, every reading and the figures."
+    yield "[Outcomes](study.md#outcomes) explains the words. Written by:\n"
     yield "```sh\nmemdlib study --full --data RECORDINGS"
     yield "python docs/generate.py results outputs\n```\n"
-    yield table_head("Experiment", *map(str.capitalize, VERDICTS), "Minutes")
-    counts = {
-        name: Counter(claim["verdict"] for claim in run["claims"]) for name, run in runs.items()
-    }
+    yield from count_lines(runs)
     for name, run in runs.items():
-        minutes = f"{run['seconds'] / 60:.1f}"
-        yield table_row(f"[{name}](#{name})", *(counts[name][v] for v in VERDICTS), minutes)
-    totals = (sum(count[verdict] for count in counts.values()) for verdict in VERDICTS)
-    yield table_row("All", *totals, f"{sum(run['seconds'] for run in runs.values()) / 60:.0f}")
-    yield "\nTimes are for [this machine](performance.md), and include any other work that it had."
-    for name, run in runs.items():
-        yield f"\n## {name}\n\n{as_text(run['title'])} ([Method](methods/{name}.md))\n"
+        yield f"\n## {name}\n\n**{as_text(run['title'])}** {as_text(run['answer'])}\n"
         for source in run["data"]:
             credit = f" ({as_text(source['credit'])})" if source["credit"] else ""
-            kind = DATA_KINDS[source["kind"]].capitalize()
-            yield f"- {kind} data: {as_text(source['name'])}{credit}"
-        yield "\n" + table_head("Claim", "Published", "Ours", "Verdict")
-        yield from map(claim_row, run["claims"])
+            yield f"- {as_text(label_sources([source]))}{credit}"
+        for origin, titles in {
+            "paper": ("The paper's claim", "Published"),
+            "ours": ("Our own check", "Yardstick"),
+        }.items():
+            if claims := [claim for claim in run["claims"] if claim["origin"] == origin]:
+                yield "\n" + table_head(*titles, "Ours", "Outcome")
+                yield from map(claim_row, claims)
+        if run["errata"]:
+            yield "\n" + table_head("Erratum", "Printed", "Corrected")
+            yield from (table_row(*map(as_text, erratum.values())) for erratum in run["errata"])
 
 
 if __name__ == "__main__":
