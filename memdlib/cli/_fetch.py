@@ -45,7 +45,7 @@ def fetch(
     if entry.list_downloads is None:
         raise ValueError(f"fetch cannot download {entry.title}. {entry.how_to_get}")
     offered = {str(subject): files for subject, files in entry.list_downloads().items()}
-    wanted = list(dict.fromkeys(word.lstrip("0") or word for word in subjects or offered))
+    wanted = list(dict.fromkeys(word.lstrip("0") or word[:1] for word in subjects or offered))
     if unknown := [subject for subject in wanted if subject not in offered]:
         first, last = next(iter(offered)), next(reversed(offered))
         raise ValueError(

@@ -12,6 +12,7 @@ from memdlib.data._keirn_aunon import load_keirn_aunon
 from memdlib.data._lookup import data_folders as data_folders
 from memdlib.data._lookup import find_copies as find_copies
 from memdlib.data._lookup import looking_in as looking_in
+from memdlib.data._mental_arithmetic import load_mental_arithmetic
 from memdlib.data._p300_speller import load_p300_speller
 from memdlib.data._park_example import load_park_example
 from memdlib.data._physionet_mi import load_physionet_mi
@@ -37,6 +38,7 @@ __all__ = [
     "load_bci_iv_2a",
     "load_hemakom_2016",
     "load_keirn_aunon",
+    "load_mental_arithmetic",
     "load_p300_speller",
     "load_park_example",
     "load_physionet_mi",

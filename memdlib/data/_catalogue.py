@@ -12,6 +12,7 @@ from memdlib.data._dataset import Dataset
 from memdlib.data._hemakom_2016 import HEMAKOM_2016
 from memdlib.data._keirn_aunon import KEIRN_AUNON
 from memdlib.data._lookup import where_we_looked
+from memdlib.data._mental_arithmetic import MENTAL_ARITHMETIC
 from memdlib.data._p300_speller import P300_SPELLER
 from memdlib.data._physionet_mi import PHYSIONET_MI
 from memdlib.data._source import Kind, Source
@@ -28,6 +29,7 @@ DATASETS: Mapping[str, Dataset] = MappingProxyType(
         "bci-ii-3": BCI_II_3,
         "bci-iv-2a": BCI_IV_2A,
         "keirn-aunon": KEIRN_AUNON,
+        "mental-arithmetic": MENTAL_ARITHMETIC,
     }
 )
 

@@ -13,7 +13,15 @@ from urllib.parse import urlsplit
 import pytest
 
 from memdlib.cli import main
-from memdlib.data import DATASETS, _bci_iv_2a, _download, _keirn_aunon, _physionet_mi, _ssvep_led
+from memdlib.data import (
+    DATASETS,
+    _bci_iv_2a,
+    _download,
+    _keirn_aunon,
+    _mental_arithmetic,
+    _physionet_mi,
+    _ssvep_led,
+)
 
 SIZE = 300_000
 NAMES = ["A01T.mat", "A01E.mat", "S002R04.edf", "S002R08.edf", "S002R12.edf"]
@@ -50,7 +58,7 @@ def server(monkeypatch, tmp_path):
     server.content, server.asked, server.faults = dict(CONTENT), [], []
     host = f"127.0.0.1:{server.server_port}"
     monkeypatch.setattr(import_module("mne.datasets.eegbci.eegbci"), "EEGMI_URL", f"http://{host}/")
-    for module in (_bci_iv_2a, _keirn_aunon, _ssvep_led):
+    for module in (_bci_iv_2a, _keirn_aunon, _mental_arithmetic, _ssvep_led):
         monkeypatch.setattr(module, "_ADDRESS", f"http://{host}/")
     for name in [name for name in os.environ if name.lower().endswith("_proxy")]:
         monkeypatch.delenv(name)
@@ -97,6 +105,13 @@ def test_real_files_pass_mnes_checksums(server, shared_file):
     server.content = saved(shared_file("recordings/physionet-mi/S001"), "*.edf")
     assert main(["fetch", "physionet-mi", "--subjects", "1"]) == 0
     assert len(_physionet_mi.load_physionet_mi(1, picks=["C3"]).labels) == 45
+
+
+def test_people_numbered_from_zero_are_fetched_and_pass_their_checksums(server, shared_file):
+    server.content = saved(shared_file("recordings/mental-arithmetic"), "Subject0[07]_?.edf")
+    assert main(["fetch", "mental-arithmetic", "--subjects", "0", "00", "7"]) == 0
+    assert sorted(name for name, _ in server.asked) == sorted(server.content)
+    assert DATASETS["mental-arithmetic"].find_subjects() == [0, 7]
 
 
 def test_a_dropped_connection_is_continued(server, tmp_path):

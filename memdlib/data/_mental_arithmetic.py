@@ -1,0 +1,137 @@
+"""PhysioNet's EEG During Mental Arithmetic Tasks: rest, then serial subtraction."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from memdlib._checks import FloatArray, check_integer, check_positive
+from memdlib.data._dataset import Dataset, not_found, source_of, unreadable
+from memdlib.data._download import RemoteFile
+from memdlib.data._lookup import find_files
+from memdlib.data._mental_arithmetic_checksums import SHA256
+from memdlib.data._physionet_mi import _promised_seconds
+from memdlib.data._trials import Trials
+from memdlib.io import conventional_name, match_channels
+
+_ADDRESS = "https://physionet.org/files/eegmat/1.0.0/"
+_FOLDER = "eegmat/1.0.0"
+_FILE_PATTERN = r"Subject\d\d_[12]\.edf"
+_N_SUBJECTS = 36
+_SFREQ = 500.0
+_CLASSES = ("rest", "arithmetic")
+_NOT_SCALP = ("EEG A2-A1", "ECG ECG")
+_FLAT_SAMPLES = 25  # 50 ms: live EEG never stands still so long in every channel
+
+
+def _file_names(subject: int) -> list[str]:
+    return [f"Subject{subject:02}_{part}.edf" for part in (1, 2)]
+
+
+def _find_subjects() -> list[int]:
+    found = find_files(_FILE_PATTERN)
+    return [s for s in range(_N_SUBJECTS) if all(name.lower() in found for name in _file_names(s))]
+
+
+def _list_downloads() -> dict[int | str, list[RemoteFile]]:
+    return {
+        subject: [
+            RemoteFile(_ADDRESS + name, SHA256[name], f"{_FOLDER}/{name}")
+            for name in _file_names(subject)
+        ]
+        for subject in range(_N_SUBJECTS)
+    }
+
+
+MENTAL_ARITHMETIC = Dataset(
+    title="PhysioNet EEG During Mental Arithmetic Tasks",
+    credit="Zyma et al. 2019; Goldberger et al. 2000. ODC-By 1.0",
+    how_to_get="Run 'memdlib fetch mental-arithmetic', or download Subject00_1.edf, "
+    "Subject00_2.edf and so on from https://physionet.org/content/eegmat/.",
+    find_subjects=_find_subjects,
+    list_downloads=_list_downloads,
+)
+
+
+def load_mental_arithmetic(
+    subject: int, *, picks: Sequence[str] | None = None, duration: float = 10.0
+) -> Trials:
+    """Load one subject's "rest" and "arithmetic" at 500 Hz, cut into consecutive blocks.
+
+    The blocks are in order of time, rest first. Each class is one recording, and they differ in
+    length. The flat padding at their ends is left out; `n_dropped` counts the blocks that were
+    left out for a flat stretch elsewhere.
+
+    Parameters
+    ----------
+    subject
+        0 to 35.
+    picks
+        Channel names, in the order wanted; None for the 19 on the scalp.
+    duration
+        Of a block, in seconds.
+    """
+    subject = check_integer("subject", subject, low=0, high=_N_SUBJECTS - 1)
+    length = round(check_positive("duration", duration) * _SFREQ)
+    names, found = _file_names(subject), find_files(_FILE_PATTERN)
+    if missing := [name for name in names if name.lower() not in found]:
+        raise not_found(MENTAL_ARITHMETIC, missing)
+    files = [found[name.lower()] for name in names]
+    rest = _load_blocks(files[0], _CLASSES[0], picks, length)
+    task = _load_blocks(files[1], _CLASSES[1], picks or rest.ch_names, length)
+    return replace(
+        rest,
+        data=np.concatenate([rest.data, task.data]),
+        labels=np.concatenate([rest.labels, task.labels]),
+        source=source_of(MENTAL_ARITHMETIC, files),
+        subject=subject,
+        n_dropped=rest.n_dropped + task.n_dropped,
+    )
+
+
+def _load_blocks(path: Path, label: str, picks: Sequence[str] | None, length: int) -> Trials:
+    from mne.io import read_raw_edf
+
+    try:
+        raw = read_raw_edf(path, preload=True, verbose="error")
+        if raw.info["sfreq"] != _SFREQ:
+            raise ValueError(f"sampled at {raw.info['sfreq']:g} Hz, not {_SFREQ:g}")
+        # MNE reads an interrupted download as a shorter recording.
+        if raw.n_times < round((promised := _promised_seconds(path)) * _SFREQ):
+            raise ValueError(f"it ends after {raw.n_times / _SFREQ:g} of {promised:g} s")
+    except Exception as error:  # MNE raises many kinds, bare Exception included
+        raise unreadable(MENTAL_ARITHMETIC, path, error) from error
+
+    recording = raw.get_data()
+    scalp = [i for i, name in enumerate(raw.ch_names) if name not in _NOT_SCALP]
+    channels = scalp if picks is None else match_channels(raw.ch_names, picks)
+    live = _find_live(recording[scalp])
+    first, last = np.flatnonzero(live)[[0, -1]] if live.any() else (0, -1)
+    starts = np.arange(first, last + 2 - length, length) if length else []
+    blocks = [slice(start, start + length) for start in starts]
+    kept = [recording[channels, block] for block in blocks if live[block].all()]
+    if not kept:
+        raise ValueError(
+            f"No block with a duration of {length / _SFREQ:g} s fits {path}, which holds "
+            f"{live.sum() / _SFREQ:g} s of signal. Give duration in seconds."
+        )
+    return Trials(
+        data=np.stack(kept),
+        labels=np.full(len(kept), label),
+        sfreq=_SFREQ,
+        ch_names=tuple(conventional_name(raw.ch_names[i]) for i in channels),
+        tmin=0.0,
+        source=source_of(MENTAL_ARITHMETIC, [path]),
+        n_dropped=len(blocks) - len(kept),
+    )
+
+
+def _find_live(recording: FloatArray) -> NDArray[np.bool_]:
+    """Which samples are signal. The padding holds one value and then another, so it has a step."""
+    from scipy.ndimage import binary_opening
+
+    is_repeat = ~np.diff(recording, prepend=recording[:, :1]).any(axis=0)
+    run = np.ones(_FLAT_SAMPLES, bool)
+    return binary_opening(~binary_opening(is_repeat, run), run)
