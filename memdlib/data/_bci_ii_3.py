@@ -29,17 +29,13 @@ def _find_files(part: str) -> list[Path]:
     return []
 
 
-def _find_subjects() -> list[int]:
-    return [1] if _find_files("test") else []
-
-
 BCI_II_3 = Dataset(
     title="BCI Competition II, data set III",
     credit="Institute for Biomedical Engineering, TU Graz; Blankertz et al. 2004",
     how_to_get=f"Download and unpack data set III ({_ORIGINAL}) from "
     f"https://www.bbci.de/competition/ii/, and its test labels ({_TEST_LABELS}) from the "
     "results page there.",
-    find_subjects=_find_subjects,
+    find_subjects=lambda: [1] if _find_files("test") else [],
 )
 
 

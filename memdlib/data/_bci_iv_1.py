@@ -9,7 +9,7 @@ import numpy as np
 from memdlib._checks import check_option
 from memdlib.data._dataset import Dataset, not_found, source_of, unreadable
 from memdlib.data._lookup import find_files
-from memdlib.data._trials import Trials, cut_trials, window_samples
+from memdlib.data._trials import Trials, cut_run, window_samples
 from memdlib.io import match_channels
 
 _SUBJECTS = tuple("abcdefg")
@@ -28,16 +28,12 @@ def _find_files() -> dict[str, Path]:
     }
 
 
-def _find_subjects() -> list[str]:
-    return sorted(_find_files())
-
-
 BCI_IV_1 = Dataset(
     title="BCI Competition IV, data set 1",
     credit="Berlin BCI group; Blankertz et al. 2007",
     how_to_get="Download the MATLAB files of data set 1 (BCICIV_calib_ds1a.mat and so on) from "
     "https://www.bbci.de/competition/iv/ and unpack them.",
-    find_subjects=_find_subjects,
+    find_subjects=lambda: sorted(_find_files()),
 )
 
 
@@ -81,17 +77,8 @@ def load_bci_iv_1(
     if (factor := round(sfreq / _SFREQ)) > 1:
         recording = resample_poly(recording, 1, factor, axis=-1, padtype="line")
         cues = np.round(cues / factor).astype(np.intp)
-    data, fits = cut_trials(recording, cues, window)
     source = source_of(BCI_IV_1, [path])
     if subject in _ARTIFICIAL:
         source = replace(source, kind="simulated", name=f"{source.name}, artificial subjects")
-    return Trials(
-        data=data,
-        labels=labels[fits],
-        sfreq=_SFREQ,
-        ch_names=tuple(names[i] for i in channels),
-        tmin=float(window[0] / _SFREQ),
-        source=source,
-        subject=subject,
-        n_dropped=int(np.sum(~fits)),
-    )
+    picked = [names[i] for i in channels]
+    return cut_run(recording, cues, labels, window, _SFREQ, picked, source, subject)

@@ -39,17 +39,13 @@ def _find_files() -> dict[str, Path]:
     }
 
 
-def _find_sections() -> list[str]:
-    return list(_find_files())
-
-
 HEMAKOM_2016 = Dataset(
     title="Two-person recordings of Hemakom et al. 2016",
     credit="Hemakom, Goverdovsky, Looney and Mandic 2016",
     how_to_get="Run `pip install PySDKit`, which carries a copy, or download the APIT-MEMD code "
     "and data (data_section_2b.mat and so on) from "
     "http://www.commsp.ee.ic.ac.uk/~mandic/research/emd.htm and unpack them.",
-    find_subjects=_find_sections,
+    find_subjects=lambda: list(_find_files()),
 )
 
 

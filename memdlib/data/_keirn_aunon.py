@@ -48,10 +48,6 @@ def _is_foreign(path: Path) -> bool:
         return False
 
 
-def _find_subjects() -> list[int]:
-    return list(range(1, _N_SUBJECTS + 1)) if _find_file() else []
-
-
 def _list_downloads() -> dict[int | str, list[RemoteFile]]:
     name = _FILES[1]
     everyone = RemoteFile(_ADDRESS + name, None, f"keirn-aunon/{name}", read=_read_everyone)
@@ -70,7 +66,7 @@ KEIRN_AUNON = Dataset(
     credit="Keirn and Aunon 1990",
     how_to_get="Run 'memdlib fetch keirn-aunon'. Or download eegdata.mat or alleegdata.ascii.gz "
     "from https://www.cs.colostate.edu/eeg/.",
-    find_subjects=_find_subjects,
+    find_subjects=lambda: list(range(1, _N_SUBJECTS + 1)) if _find_file() else [],
     list_downloads=_list_downloads,
 )
 

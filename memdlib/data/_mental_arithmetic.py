@@ -1,7 +1,6 @@
 """PhysioNet's EEG During Mental Arithmetic Tasks: rest, then serial subtraction."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -12,8 +11,8 @@ from memdlib.data._dataset import Dataset, not_found, source_of, unreadable
 from memdlib.data._download import RemoteFile
 from memdlib.data._lookup import find_files
 from memdlib.data._mental_arithmetic_checksums import SHA256
-from memdlib.data._physionet_mi import _promised_seconds
-from memdlib.data._trials import Trials
+from memdlib.data._physionet_mi import read_whole_edf
+from memdlib.data._trials import Trials, join_runs
 from memdlib.io import conventional_name, match_channels
 
 _ADDRESS = "https://physionet.org/files/eegmat/1.0.0/"
@@ -81,29 +80,13 @@ def load_mental_arithmetic(
     files = [found[name.lower()] for name in names]
     rest = _load_blocks(files[0], _CLASSES[0], picks, length)
     task = _load_blocks(files[1], _CLASSES[1], picks or rest.ch_names, length)
-    return replace(
-        rest,
-        data=np.concatenate([rest.data, task.data]),
-        labels=np.concatenate([rest.labels, task.labels]),
-        source=source_of(MENTAL_ARITHMETIC, files),
-        subject=subject,
-        n_dropped=rest.n_dropped + task.n_dropped,
-    )
+    return join_runs([rest, task], subject)
 
 
 def _load_blocks(path: Path, label: str, picks: Sequence[str] | None, length: int) -> Trials:
-    from mne.io import read_raw_edf
-
-    try:
-        raw = read_raw_edf(path, preload=True, verbose="error")
-        if raw.info["sfreq"] != _SFREQ:
-            raise ValueError(f"sampled at {raw.info['sfreq']:g} Hz, not {_SFREQ:g}")
-        # MNE reads an interrupted download as a shorter recording.
-        if raw.n_times < round((promised := _promised_seconds(path)) * _SFREQ):
-            raise ValueError(f"it ends after {raw.n_times / _SFREQ:g} of {promised:g} s")
-    except Exception as error:  # MNE raises many kinds, bare Exception included
-        raise unreadable(MENTAL_ARITHMETIC, path, error) from error
-
+    raw = read_whole_edf(MENTAL_ARITHMETIC, path)
+    if (sfreq := raw.info["sfreq"]) != _SFREQ:
+        raise unreadable(MENTAL_ARITHMETIC, path, f"sampled at {sfreq:g} Hz, not {_SFREQ:g}")
     recording = raw.get_data()
     scalp = [i for i, name in enumerate(raw.ch_names) if name not in _NOT_SCALP]
     channels = scalp if picks is None else match_channels(raw.ch_names, picks)

@@ -9,7 +9,7 @@ from memdlib._checks import check_integer
 from memdlib.data._band_pass import band_pass
 from memdlib.data._dataset import Dataset, not_found, source_of, unreadable
 from memdlib.data._lookup import find_copies
-from memdlib.data._trials import Trials, cut_trials, window_samples
+from memdlib.data._trials import Trials, cut_run, window_samples
 from memdlib.io import match_channels
 
 _CHANNELS = ("Fz", "C3", "Cz", "C4", "Pz", "PO7", "Oz", "PO8")  # the files do not name them
@@ -35,16 +35,12 @@ def _find_files() -> dict[int, Path]:
     }
 
 
-def _find_subjects() -> list[int]:
-    return sorted(_find_files())
-
-
 P300_SPELLER = Dataset(
     title="BR41N.IO P300 speller",
     credit="g.tec medical engineering, BR41N.IO hackathon",
     how_to_get="g.tec gives the files S1.mat to S5.mat, each holding y, trig and fs, to those who "
     "take part in its hackathons: https://www.br41n.io/.",
-    find_subjects=_find_subjects,
+    find_subjects=lambda: sorted(_find_files()),
 )
 
 
@@ -90,14 +86,6 @@ def load_p300_speller(
     window = window_samples(tmin, tmax, sfreq)
     recording = band_pass(samples[:, channels].T * _VOLTS_PER_UNIT, band, sfreq)
     flashes = np.flatnonzero(trigger)
-    data, fits = cut_trials(recording, flashes, window)
-    return Trials(
-        data=data,
-        labels=np.where(trigger[flashes[fits]] > 0, "target", "non-target"),
-        sfreq=sfreq,
-        ch_names=tuple(_CHANNELS[i] for i in channels),
-        tmin=float(window[0] / sfreq),
-        source=source_of(P300_SPELLER, [path]),
-        subject=subject,
-        n_dropped=int(np.sum(~fits)),
-    )
+    labels = np.where(trigger[flashes] > 0, "target", "non-target")
+    names, source = [_CHANNELS[i] for i in channels], source_of(P300_SPELLER, [path])
+    return cut_run(recording, flashes, labels, window, sfreq, names, source, subject)

@@ -1,9 +1,9 @@
 """PhysioNet's EEG Motor Movement/Imagery data set: imagined left and right hand."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from importlib import resources
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from memdlib._checks import check_integer
 from memdlib.data._dataset import Dataset, not_found, source_of, unreadable
 from memdlib.data._download import RemoteFile
 from memdlib.data._lookup import find_files
-from memdlib.data._trials import Trials, cut_trials, window_samples
+from memdlib.data._trials import Trials, cut_run, join_runs, window_samples
 from memdlib.io import conventional_name, match_channels
 
 _N_SUBJECTS = 109
@@ -85,29 +85,12 @@ def load_physionet_mi(
     for path, run in zip(files, runs, strict=True):
         if (run.sfreq, run.ch_names) != (first.sfreq, first.ch_names):
             raise unreadable(PHYSIONET_MI, path, f"its rate or channels differ from {names[0]}")
-    return replace(
-        first,
-        data=np.concatenate([run.data for run in runs]),
-        labels=np.concatenate([run.labels for run in runs]),
-        source=source_of(PHYSIONET_MI, files),
-        subject=subject,
-        n_dropped=sum(run.n_dropped for run in runs),
-    )
+    return join_runs(runs, subject)
 
 
 def _load_run(path: Path, picks: Sequence[str] | None, tmin: float, tmax: float) -> Trials:
-    from mne.io import read_raw_edf
-
-    try:
-        raw = read_raw_edf(path, preload=True, verbose="error")
-        promised = _promised_seconds(path)
-    except Exception as error:  # MNE raises many kinds, bare Exception included
-        raise unreadable(PHYSIONET_MI, path, error) from error
+    raw = read_whole_edf(PHYSIONET_MI, path)
     sfreq = float(raw.info["sfreq"])
-    # MNE reads an interrupted download as a shorter recording, which would lose trials unseen.
-    if raw.n_times < round(promised * sfreq):
-        cause = f"it ends after {raw.n_times / sfreq:g} of {promised:g} s"
-        raise unreadable(PHYSIONET_MI, path, cause)
     events = [event for event in raw.annotations if event["description"] in _CLASSES]
     if not events:
         raise unreadable(PHYSIONET_MI, path, "it has no T1 or T2 cue")
@@ -115,20 +98,23 @@ def _load_run(path: Path, picks: Sequence[str] | None, tmin: float, tmax: float)
     channels = match_channels(raw.ch_names, picks)
     window = window_samples(tmin, tmax, sfreq)
     cues = np.array([round(event["onset"] * sfreq) for event in events])
-    data, fits = cut_trials(raw.get_data(channels), cues, window)
-    return Trials(
-        data=data,
-        labels=np.array([_CLASSES[event["description"]] for event in events])[fits],
-        sfreq=sfreq,
-        ch_names=tuple(conventional_name(raw.ch_names[i]) for i in channels),
-        tmin=float(window[0] / sfreq),
-        source=source_of(PHYSIONET_MI, [path]),
-        n_dropped=int(np.sum(~fits)),
-    )
+    labels = [_CLASSES[event["description"]] for event in events]
+    names = [conventional_name(raw.ch_names[i]) for i in channels]
+    source = source_of(PHYSIONET_MI, [path])
+    return cut_run(raw.get_data(channels), cues, labels, window, sfreq, names, source)
 
 
-def _promised_seconds(path: Path) -> float:
-    """Return the number of records times their duration, as the EDF header gives them."""
-    with path.open("rb") as file:
-        header = file.read(256)
-    return int(header[236:244]) * float(header[244:252])
+def read_whole_edf(dataset: Dataset, path: Path) -> Any:
+    """MNE reads an interrupted download as a shorter recording, which would lose trials unseen."""
+    from mne.io import read_raw_edf
+
+    try:
+        raw = read_raw_edf(path, preload=True, verbose="error")
+        with path.open("rb") as file:
+            header = file.read(256)
+        promised = int(header[236:244]) * float(header[244:252])  # records times their seconds
+        if raw.n_times < round(promised * raw.info["sfreq"]):
+            raise ValueError(f"it ends after {raw.n_times / raw.info['sfreq']:g} of {promised:g} s")
+    except Exception as error:  # MNE raises many kinds, bare Exception included
+        raise unreadable(dataset, path, error) from error
+    return raw

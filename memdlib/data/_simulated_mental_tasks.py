@@ -35,10 +35,8 @@ def simulate_mental_tasks(
 
     Parameters
     ----------
-    subject, seed
-        Together they fix the person and the trials.
-    picks
-        Any 10-05 electrode names.
+    subject, seed, picks
+        As in `simulate_motor_imagery`.
     n_trials, duration, sfreq
         The number of trials, shared evenly among the tasks, their seconds, and the rate in Hz.
     effect

@@ -47,10 +47,8 @@ def simulate_p300(
 
     Parameters
     ----------
-    subject, seed
-        Together they fix the person and the trials.
-    picks
-        Any 10-05 electrode names.
+    subject, seed, picks
+        As in `simulate_motor_imagery`.
     tmin, tmax
         The window in seconds after the stimulus, without `tmax` itself.
     band

@@ -40,10 +40,8 @@ def simulate_ssvep(
         phase is a steady light: it evokes nothing, and is labelled "rest".
     sfreq
         The sampling rate in Hz.
-    subject, seed
-        Together they fix the person and the trials.
-    picks
-        Any 10-05 electrode names.
+    subject, seed, picks
+        As in `simulate_motor_imagery`.
     amplitude
         The response's amplitude in volts, right above its source. None draws it for each subject
         from 2 to 6 microvolts. With 0 the EEG is independent of the light.

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +12,7 @@ from memdlib.data._dataset import Dataset, not_found, source_of, unreadable
 from memdlib.data._download import RemoteFile
 from memdlib.data._lookup import find_files
 from memdlib.data._ssvep_led_checksums import MD5
-from memdlib.data._trials import Trials, cut_trials, window_samples
+from memdlib.data._trials import Trials, cut_run, join_runs, window_samples
 from memdlib.io import match_channels
 
 _ADDRESS = "https://zenodo.org/record/2392979/files/"
@@ -39,10 +38,6 @@ def _find_runs() -> dict[int, list[tuple[Path, ...]]]:
     return runs
 
 
-def _find_subjects() -> list[int]:
-    return list(_find_runs())
-
-
 def _list_downloads() -> dict[int | str, list[RemoteFile]]:
     return {
         subject: [
@@ -59,7 +54,7 @@ SSVEP_LED = Dataset(
     credit="Kalunga, Chevallier and Barthelemy 2016. CC0",
     how_to_get="Run 'memdlib fetch ssvep-led'. Or download the runs (subject03_run1_raw.fif and "
     "so on) from https://zenodo.org/record/2392979.",
-    find_subjects=_find_subjects,
+    find_subjects=lambda: list(_find_runs()),
     list_downloads=_list_downloads,
 )
 
@@ -87,14 +82,7 @@ def load_ssvep_led(
         raise not_found(SSVEP_LED, [f"subject{subject:02}_run1_raw.fif"])
     first = _load_run(files[0], picks, window)
     runs = [first, *(_load_run(run, first.ch_names, window) for run in files[1:])]
-    return replace(
-        first,
-        data=np.concatenate([run.data for run in runs]),
-        labels=np.concatenate([run.labels for run in runs]),
-        source=source_of(SSVEP_LED, [path for run in files for path in run]),
-        subject=subject,
-        n_dropped=sum(run.n_dropped for run in runs),
-    )
+    return join_runs(runs, subject)
 
 
 def _load_run(
@@ -121,13 +109,6 @@ def _load_run(
         raise unreadable(SSVEP_LED, path, repr(error)) from error
 
     channels = match_channels(raw.ch_names, picks)
-    data, fits = cut_trials(raw.get_data()[channels], events[:, 0] - raw.first_samp, window)
-    return Trials(
-        data=data,
-        labels=np.array([_CLASSES[code] for code in events[fits, 2]]),
-        sfreq=_SFREQ,
-        ch_names=tuple(raw.ch_names[i] for i in channels),
-        tmin=float(window[0] / _SFREQ),
-        source=source_of(SSVEP_LED, files),
-        n_dropped=int(np.sum(~fits)),
-    )
+    cues, labels = events[:, 0] - raw.first_samp, [_CLASSES[code] for code in events[:, 2]]
+    names, source = [raw.ch_names[i] for i in channels], source_of(SSVEP_LED, files)
+    return cut_run(raw.get_data()[channels], cues, labels, window, _SFREQ, names, source)

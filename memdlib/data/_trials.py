@@ -1,9 +1,10 @@
 """Labelled trials, and cutting them out of a continuous recording."""
 
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from memdlib._checks import FloatArray, check_number
 from memdlib.data._source import Source
@@ -65,3 +66,31 @@ def cut_trials(
         )
     trials = recording[:, cues[fits, None] + window].swapaxes(0, 1)
     return np.ascontiguousarray(trials), fits
+
+
+def cut_run(
+    recording: FloatArray,
+    cues: NDArray[np.intp],
+    labels: ArrayLike,
+    window: NDArray[np.intp],
+    sfreq: float,
+    ch_names: Iterable[str],
+    source: Source,
+    subject: int | str = "",
+) -> Trials:
+    """As `cut_trials`, with a label for each cue, and counting the cues that do not fit."""
+    data, fits = cut_trials(recording, cues, window)
+    kept, tmin = np.asarray(labels)[fits], float(window[0] / sfreq)
+    return Trials(data, kept, sfreq, tuple(ch_names), tmin, source, subject, int(np.sum(~fits)))
+
+
+def join_runs(runs: Sequence[Trials], subject: int | str) -> Trials:
+    """Return the trials of runs that share their rate, channels and window, in order."""
+    return replace(
+        runs[0],
+        data=np.concatenate([run.data for run in runs]),
+        labels=np.concatenate([run.labels for run in runs]),
+        source=replace(runs[0].source, files=sum((run.source.files for run in runs), ())),
+        subject=subject,
+        n_dropped=sum(run.n_dropped for run in runs),
+    )
