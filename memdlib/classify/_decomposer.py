@@ -1,20 +1,12 @@
 """Turning an estimator's parameters into a call of one of the decompositions."""
 
-from collections.abc import Callable
 from inspect import signature
 
 import numpy as np
 from sklearn.base import BaseEstimator
 
 from memdlib._checks import FloatArray, check_integer, check_option
-from memdlib.decomposition import Decomposition, ceemdan, eemd, emd, memd
-
-_METHODS: dict[str, Callable[..., Decomposition]] = {
-    "emd": emd,
-    "eemd": eemd,
-    "ceemdan": ceemdan,
-    "memd": memd,
-}
+from memdlib.decomposition import METHODS
 
 
 def decompose(estimator: BaseEstimator, trials: FloatArray, *, n_imfs: int | None) -> FloatArray:
@@ -26,7 +18,7 @@ def decompose(estimator: BaseEstimator, trials: FloatArray, *, n_imfs: int | Non
     depend on the trials; None gives as many as the richest trial has.
     """
     parameters = estimator.get_params(deep=False)
-    method = _METHODS[check_option("method", parameters["method"], _METHODS)]
+    method = METHODS[check_option("method", parameters["method"], METHODS)]
     shared = (signature(method).parameters & parameters.keys()) - {"picks"}  # which is for MNE
     options = {name: parameters[name] for name in shared}
     if "seed" in options:

@@ -1,6 +1,7 @@
 """A feature vector from the IMFs of every channel."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from itertools import product
 from typing import Self
 
@@ -19,6 +20,7 @@ _ROUNDING = 1e-12  # of a series' peak: a smaller residue is only what subtracti
 _BLOCK_SAMPLES = 2**16  # a block and its temporaries stay in the processor's cache
 
 
+@dataclass(eq=False, repr=False, kw_only=True)
 class IMFFeatures(TransformerMixin, TrialEstimator):
     """Describe the fastest components of each channel by six features (Diez et al. 2013).
 
@@ -43,52 +45,27 @@ class IMFFeatures(TransformerMixin, TrialEstimator):
         For the Lempel-Ziv complexity: equally filled levels, so 2 cuts at the median.
     ch_names
         For `get_feature_names_out`, which gives names such as "C3_c1_rms".
-    alpha, n_noise, noise_snr_db, n_directions
-        As in `memdlib.memd`, and ignored by the other methods.
-    n_ensemble, noise_std
-        As in `memdlib.eemd` and `memdlib.ceemdan`, and ignored by the other methods.
-    stop, max_sifts, seed, n_jobs
-        As in the decompositions.
+    alpha, n_noise, noise_snr_db, n_directions, n_ensemble, noise_std, stop, max_sifts, seed, n_jobs
+        As in `IMFFilter`.
     """
 
-    def __init__(
-        self,
-        *,
-        sfreq: float,
-        method: str = "emd",
-        n_components: int = 5,
-        features: Sequence[str] = FEATURES,
-        n_bins: int = 16,
-        n_levels: int = 2,
-        ch_names: Sequence[str] | None = None,
-        alpha: float | str = 0.0,
-        n_noise: int = 0,
-        noise_snr_db: float = 20.0,
-        n_directions: int | None = None,
-        n_ensemble: int = 100,
-        noise_std: float = 0.2,
-        stop: str | StopRule = "rilling",
-        max_sifts: int = 1000,
-        seed: int = 0,
-        n_jobs: int | None = None,
-    ) -> None:
-        self.sfreq = sfreq
-        self.method = method
-        self.n_components = n_components
-        self.features = features
-        self.n_bins = n_bins
-        self.n_levels = n_levels
-        self.ch_names = ch_names
-        self.alpha = alpha
-        self.n_noise = n_noise
-        self.noise_snr_db = noise_snr_db
-        self.n_directions = n_directions
-        self.n_ensemble = n_ensemble
-        self.noise_std = noise_std
-        self.stop = stop
-        self.max_sifts = max_sifts
-        self.seed = seed
-        self.n_jobs = n_jobs
+    sfreq: float
+    method: str = "emd"
+    n_components: int = 5
+    features: Sequence[str] = FEATURES
+    n_bins: int = 16
+    n_levels: int = 2
+    ch_names: Sequence[str] | None = None
+    alpha: float | str = 0.0
+    n_noise: int = 0
+    noise_snr_db: float = 20.0
+    n_directions: int | None = None
+    n_ensemble: int = 100
+    noise_std: float = 0.2
+    stop: str | StopRule = "rilling"
+    max_sifts: int = 1000
+    seed: int = 0
+    n_jobs: int | None = None
 
     def fit(self, X: ArrayLike, y: ArrayLike | None = None) -> Self:
         """Check the settings and note the number of channels."""

@@ -1,6 +1,7 @@
 """A filter that keeps some of each trial's IMFs, as in Park et al. 2013 and Gaur et al. 2016."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
@@ -24,6 +25,7 @@ from memdlib.decomposition import StopRule
 from memdlib.spectral import mean_frequency
 
 
+@dataclass(eq=False, repr=False, kw_only=True)
 class IMFFilter(TransformerMixin, TrialEstimator):
     """Decompose each trial on its own, and return the sum of some of its IMFs.
 
@@ -59,46 +61,24 @@ class IMFFilter(TransformerMixin, TrialEstimator):
     n_channels_in_
     """
 
-    def __init__(
-        self,
-        *,
-        imfs: Sequence[int] | None = None,
-        band: Sequence[float] | None = None,
-        sfreq: float | None = None,
-        n_pairs: int = 2,
-        n_folds: int = 5,
-        max_imfs: int | None = None,
-        method: str = "memd",
-        alpha: float | str = 0.0,
-        n_noise: int = 0,
-        noise_snr_db: float = 20.0,
-        n_directions: int | None = None,
-        directions: str | ArrayLike = "auto",
-        n_ensemble: int = 100,
-        noise_std: float = 0.2,
-        stop: str | StopRule = "rilling",
-        max_sifts: int = 1000,
-        seed: int = 0,
-        n_jobs: int | None = None,
-    ) -> None:
-        self.imfs = imfs
-        self.band = band
-        self.sfreq = sfreq
-        self.n_pairs = n_pairs
-        self.n_folds = n_folds
-        self.max_imfs = max_imfs
-        self.method = method
-        self.alpha = alpha
-        self.n_noise = n_noise
-        self.noise_snr_db = noise_snr_db
-        self.n_directions = n_directions
-        self.directions = directions
-        self.n_ensemble = n_ensemble
-        self.noise_std = noise_std
-        self.stop = stop
-        self.max_sifts = max_sifts
-        self.seed = seed
-        self.n_jobs = n_jobs
+    imfs: Sequence[int] | None = None
+    band: Sequence[float] | None = None
+    sfreq: float | None = None
+    n_pairs: int = 2
+    n_folds: int = 5
+    max_imfs: int | None = None
+    method: str = "memd"
+    alpha: float | str = 0.0
+    n_noise: int = 0
+    noise_snr_db: float = 20.0
+    n_directions: int | None = None
+    directions: str | ArrayLike = "auto"
+    n_ensemble: int = 100
+    noise_std: float = 0.2
+    stop: str | StopRule = "rilling"
+    max_sifts: int = 1000
+    seed: int = 0
+    n_jobs: int | None = None
 
     def fit(self, X: ArrayLike, y: ArrayLike | None = None) -> Self:
         self._fit(check_trials("X", X), y)

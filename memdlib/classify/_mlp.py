@@ -1,6 +1,7 @@
 """A multilayer perceptron trained by Levenberg-Marquardt, with early stopping."""
 
 from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
 from itertools import islice
 from typing import Self
 
@@ -17,6 +18,7 @@ from memdlib.classify._scatter import Indices, standardisation
 _LARGEST_SYSTEM = 20_000  # rows; its matrix and the factor take 3 GB
 
 
+@dataclass(eq=False, repr=False)
 class LevenbergMarquardtMLP(ClassifierMixin, BaseEstimator):
     """A small network of tanh layers with one linear output a class, fitted by least squares.
 
@@ -50,22 +52,13 @@ class LevenbergMarquardtMLP(ClassifierMixin, BaseEstimator):
         The mean squared error after each step, on the training and on the held-out cases.
     """
 
-    def __init__(
-        self,
-        hidden_layer_sizes: Sequence[int] = (20, 10),
-        *,
-        validation_fraction: float = 0.15,
-        n_iter_no_change: int = 6,
-        max_iter: int = 100,
-        damping: float = 1.0,
-        seed: int = 0,
-    ) -> None:
-        self.hidden_layer_sizes = hidden_layer_sizes
-        self.validation_fraction = validation_fraction
-        self.n_iter_no_change = n_iter_no_change
-        self.max_iter = max_iter
-        self.damping = damping
-        self.seed = seed
+    hidden_layer_sizes: Sequence[int] = (20, 10)
+    _: KW_ONLY
+    validation_fraction: float = 0.15
+    n_iter_no_change: int = 6
+    max_iter: int = 100
+    damping: float = 1.0
+    seed: int = 0
 
     def fit(self, X: ArrayLike, y: ArrayLike, groups: ArrayLike | None = None) -> Self:
         """Train on `X` (n_cases, n_features).

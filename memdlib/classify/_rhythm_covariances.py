@@ -1,6 +1,7 @@
 """From raw trials to one covariance of the sensorimotor rhythms each. Nothing here is learnt."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from math import ceil
 from typing import Self
 
@@ -58,6 +59,7 @@ class SlowWaveRemover(_EachTrialAlone):
         return centred - centred @ slow.T @ slow
 
 
+@dataclass(eq=False, repr=False, kw_only=True)
 class RhythmCovariances(_EachTrialAlone):
     """Band-pass each trial, and return the geometric mean of its windows' covariances.
 
@@ -74,18 +76,10 @@ class RhythmCovariances(_EachTrialAlone):
         Seconds. One that is longer than the trial gives the plain covariance.
     """
 
-    def __init__(
-        self,
-        *,
-        sfreq: float,
-        band: Sequence[float] = (8.0, 30.0),
-        skip: float = 0.25,
-        window: float = 1.0,
-    ) -> None:
-        self.sfreq = sfreq
-        self.band = band
-        self.skip = skip
-        self.window = window
+    sfreq: float
+    band: Sequence[float] = (8.0, 30.0)
+    skip: float = 0.25
+    window: float = 1.0
 
     def transform(self, X: ArrayLike) -> FloatArray:
         rhythms = butterworth_band(check_trials("X", X), sfreq=self.sfreq, band=self.band, order=4)

@@ -1,7 +1,7 @@
 """`memdlib decompose`"""
 
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal, get_args
 
 from cyclopts import Group, Parameter
 
@@ -117,34 +117,15 @@ def decompose(
     jobs
         Threads; -1 is every core. It never changes the result.
     """
+    arguments = dict(locals())
     from memdlib.cli._decomposing import Job
 
-    reading = {
-        "sfreq": sfreq,
-        "picks": picks,
-        "tmin": tmin,
-        "tmax": tmax,
-        "variable": variable,
-        "stream": stream,
-        "axes": axes,
-        "time_column": time_column,
-        "unit": unit,
-        "encoding": encoding,
-        "decimal": decimal,
-        "gaps": gaps,
-    }
-    sifting = {
-        "alpha": alpha,
-        "n_noise": n_noise,
-        "noise_snr_db": noise_snr_db,
-        "n_directions": n_directions,
-        "directions": directions,
-        "n_ensemble": n_ensemble,
-        "noise_std": noise_std,
-        "seed": seed,
-        "max_imfs": max_imfs,
-        "stop": stop,
-        "max_sifts": max_sifts,
-    }
+    reading, sifting = _in_group(_Reading, arguments), _in_group(_Sifting, arguments)
+    del sifting["method"], sifting["jobs"]
     extra: list[str] = [kind for kind in dict.fromkeys(formats or ()) if kind != "npz"]
     Job(file, reading, method, sifting, jobs, out, extra, show, overwrite, quiet).run()
+
+
+def _in_group(group: Parameter, arguments: dict[str, Any]) -> dict[str, Any]:
+    hints = decompose.__annotations__
+    return {name: arguments[name] for name, hint in hints.items() if group in get_args(hint)}

@@ -10,9 +10,8 @@ from typing import Any
 
 import mne
 
-from memdlib.decomposition import MAX_CHANNELS
+from memdlib.decomposition import MAX_CHANNELS, METHODS
 from memdlib.explorer import (
-    METHODS,
     MOST_SHOWN,
     Destination,
     Opened,
@@ -23,11 +22,10 @@ from memdlib.explorer import (
     counted,
     cut,
     open_file,
-    printable,
     result_name,
     summary,
 )
-from memdlib.io import ReadError, listed, match_channels
+from memdlib.io import ReadError, listed, match_channels, printable
 
 _LONG = 50_000  # samples, from which the default stop rule seldom holds early
 _ONLY_OPTIONS = r"sfreq|picks|tmin|tmax|time_column|n_(?:noise|directions|ensemble|jobs)|"
@@ -141,7 +139,7 @@ class Job:
         for line in opened.description:
             self._say(line if line.startswith(("Took", "Left out")) else self._with_flags(line))
         kinds = opened.kinds
-        if len(picks) < sum(kind != "stim" for kind in kinds.values()):
+        if len(picks) < len(opened.signals):
             self._say(
                 f"Decomposing {counted(len(picks), f'{kinds[picks[0]]} channel')}: "
                 f"{listed(picks, 40)}. --picks chooses others."

@@ -150,17 +150,10 @@ def intrinsic_correlation(
     ----------
     people : list of arrays (n_channels, n_times) or (n_times,), or of MNE objects
         One band-passed epoch of each person, with their own channels, all in one unit.
-    sfreq, tmin : float, or one for each person
-        The rate in Hz, which must be the same for all, and the time of the first sample.
-        MNE objects bring their own.
-    windows : (start, stop) in seconds, or one for each person
-        The stretches to compare, all equally long. None takes the whole epoch.
+    sfreq, tmin, windows, n_surrogates, level
+        As in `phase_synchrony`, with surrogate epochs in place of its shifts.
     segment, n_segments
         The length of a segment in seconds, and how many are spread evenly over the window.
-    n_surrogates : int
-        The smallest p-value is 1 / (n_surrogates + 1), so 0 skips the test and gives 1.
-    level : float
-        The significance level.
     seed : int
         Fixes the noise channels and the surrogates.
     n_realisations : int

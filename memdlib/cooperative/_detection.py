@@ -80,9 +80,8 @@ def detect_p300(
     people : list of arrays (n_channels, n_times) or (n_times,), or of MNE objects
         One band-passed epoch of each person, with their own channels: those on which a P300 is
         positive. Pass the whole epoch, since the rest of it shows how large the background is.
-    sfreq, tmin : float, or one for each person
-        The rate in Hz, which must be the same for all, and the time of the first sample.
-        MNE objects bring their own.
+    sfreq, tmin, level
+        As in `phase_synchrony`.
     windows : (start, stop) in seconds, or one for each person
         Where each P300 is expected, chosen without looking at this trial. None is the whole epoch.
         For the correlation they must be equally long.
@@ -102,8 +101,6 @@ def detect_p300(
         As many are used as the person with the fewest has.
     n_surrogates : int
         The smallest p-value is 1 / (n_surrogates + 1).
-    level : float
-        The significance level.
     seed : int
         Fixes the surrogates and the noise channels.
     segment, n_segments, alpha, n_noise, noise_snr_db, n_directions, n_jobs

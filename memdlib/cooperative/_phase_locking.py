@@ -43,7 +43,7 @@ class Segments:
         starts = np.linspace(0, last, ceil(2 * last / length) + 1).round().astype(np.intp)
         return cls(starts, length, check_option("measure", measure, ("entropy", "plv")), n_bins)
 
-    def course(self, people: Sequence[Phases], shifts: NDArray[np.intp]) -> FloatArray:
+    def course(self, people: Sequence[Phases], shifts: NDArray[np.intp] | int = 0) -> FloatArray:
         """The synchrony of each pair of people in each segment, (n_people, n_people, n_segments).
 
         A shift moves a person's segments whole, and those that pass the end start again at the
@@ -51,7 +51,7 @@ class Segments:
         surrogate and make any two steady rhythms look coupled.
         """
         cut = []
-        for phases, shift in zip(people, shifts, strict=True):
+        for phases, shift in zip(people, np.broadcast_to(shifts, len(people)), strict=True):
             segments = sliding_window_view(phases, self.length, axis=-1)
             cut.append(segments[:, (self.starts + shift) % segments.shape[1]])
         measure = self._entropy_index if self.measure == "entropy" else _locking_value

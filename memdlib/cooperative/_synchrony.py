@@ -106,7 +106,7 @@ def phase_synchrony(
     _check_test(n_surrogates, level, seed)
     phases = [phases_of(signal) for signal in group.signals]
     test = shift_test(phases, segments, n_surrogates, np.random.default_rng(seed))
-    return _result(_course(phases, segments), test, level, group, segments)
+    return _result(segments.course(phases), test, level, group, segments)
 
 
 def intrinsic_phase_synchrony(
@@ -222,11 +222,7 @@ def _realisation(
 ) -> tuple[FloatArray, NDArray[np.intp]]:
     phases, primary = _primary_phases(np.concatenate(signals), decompose, seed)
     ends = np.cumsum([len(signal) for signal in signals])
-    return _course(np.split(phases, ends[:-1]), segments), primary
-
-
-def _course(phases: Sequence[Phases], segments: Segments) -> FloatArray:
-    return segments.course(phases, np.zeros(len(phases), np.intp))
+    return segments.course(np.split(phases, ends[:-1])), primary
 
 
 def _result(

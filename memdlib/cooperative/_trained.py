@@ -1,6 +1,7 @@
 """A trained P300 detector for any number of people."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
@@ -17,6 +18,7 @@ from memdlib.cooperative._people import Windows, each_window, window_bounds
 _BIN_SECONDS = 0.04
 
 
+@dataclass(eq=False, repr=False, kw_only=True)
 class P300Classifier(ClassifierMixin, BaseEstimator):
     """One shrinkage LDA for each person, with their evidence added up.
 
@@ -43,18 +45,10 @@ class P300Classifier(ClassifierMixin, BaseEstimator):
         Each person's fitted `LinearDiscriminantAnalysis`.
     """
 
-    def __init__(
-        self,
-        *,
-        sfreq: float,
-        n_channels: Sequence[int] | None = None,
-        windows: Windows = None,
-        tmin: float = 0.0,
-    ) -> None:
-        self.sfreq = sfreq
-        self.n_channels = n_channels
-        self.windows = windows
-        self.tmin = tmin
+    sfreq: float
+    n_channels: Sequence[int] | None = None
+    windows: Windows = None
+    tmin: float = 0.0
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         trials, labels = _check_trials(X), np.asarray(y)

@@ -1,5 +1,7 @@
 """Empirical mode decomposition: single series, ensembles, and many channels at once."""
 
+from collections.abc import Callable
+
 from ._assembly import ALGORITHM_VERSION
 from ._assembly import warn_if_capped as warn_if_capped
 from ._directions import MAX_CHANNELS as MAX_CHANNELS
@@ -14,6 +16,10 @@ from ._noise import white_noise as white_noise
 from ._result import Decomposition, load
 from ._stop import FixedCount, Rilling, SiftWarning, SNumber
 from ._stop import StopRule as StopRule
+
+METHODS: dict[str, Callable[..., Decomposition]] = {
+    method.__name__: method for method in (memd, emd, eemd, ceemdan)
+}
 
 __all__ = [
     "ALGORITHM_VERSION",

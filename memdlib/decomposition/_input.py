@@ -22,9 +22,8 @@ class Input(NamedTuple):
     recording: Recording | None
 
     def read(self) -> FloatArray:
-        if self.recording is None:
-            return check_signal("x", self.source)
-        return check_signal("x", self.recording.read(self.source))
+        samples = self.source if self.recording is None else self.recording.read(self.source)
+        return check_signal("x", samples)
 
 
 def inspect_input(x: ArrayLike, picks: Any) -> Input:

@@ -1,4 +1,3 @@
-from ._analysis import METHODS as METHODS
 from ._analysis import Selection as Selection
 from ._analysis import analyse as analyse
 from ._analysis import channels_to_show as channels_to_show
@@ -12,4 +11,3 @@ from ._formats import check_fif_names as check_fif_names
 from ._html import summary as summary
 from ._opening import Opened as Opened
 from ._opening import open_file as open_file
-from ._opening import printable as printable

@@ -2,24 +2,18 @@
 
 import re
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from memdlib import Decomposition, SiftWarning, ceemdan, eemd, emd, memd
 from memdlib._checks import FloatArray
-from memdlib.explorer._opening import Opened, call_text, printable
-from memdlib.io import electrode, listed
+from memdlib.decomposition import METHODS, Decomposition, SiftWarning
+from memdlib.explorer._opening import Opened, call_text
+from memdlib.io import brain_channels, electrode, listed, printable
 
-METHODS: dict[str, Callable[..., Decomposition]] = {
-    "memd": memd,
-    "emd": emd,
-    "eemd": eemd,
-    "ceemdan": ceemdan,
-}
 _VOLTAGES = ("eeg", "eog", "ecg", "emg", "seeg", "ecog", "dbs", "bio")
 # The stored unit, the unit of the figures, and the factor between them.
 _UNITS = dict.fromkeys(_VOLTAGES, ("V", "µV", 1e6)) | {
@@ -177,7 +171,7 @@ def _picks_option(part: Part) -> dict[str, Any]:
     picks = list(part.selection.picks)
     if not picks:
         raise ValueError("No channel is selected. Choose at least one to decompose.")
-    if picks == part.opened.brain_channels:
+    if picks == brain_channels(part.opened.recording):
         return {}
     if any(re.fullmatch("[a-z_]+", name) for name in picks):  # MNE could take it for a type
         return {"picks": [part.recording.ch_names.index(name) for name in picks]}

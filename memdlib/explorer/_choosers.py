@@ -6,7 +6,8 @@ from typing import Any
 
 import ipywidgets
 
-from memdlib.explorer._analysis import METHODS, Selection, channels_to_show
+from memdlib.decomposition import METHODS
+from memdlib.explorer._analysis import Selection, channels_to_show
 from memdlib.explorer._opening import Opened
 from memdlib.viz import make_controls, make_input, wrapping_row
 
@@ -158,7 +159,7 @@ class PartChooser:
             raise ValueError(f"tmin must be between {first:g} and {last:g} s; got {tmin}.")
         usual = min(duration, max(_USUAL_SECONDS, _FEWEST_SAMPLES / sfreq))
         self._muted, self._offset = True, first - recording.times[0]
-        self.channels.options = [name for name, kind in opened.kinds.items() if kind != "stim"]
+        self.channels.options = opened.signals
         self.channels.value = picks or opened.usual_channels()[:_USUAL_CHANNELS]
         self.shown.value = ()
         self._offer_shown()

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from memdlib._checks import check_integer, check_number, check_option, check_positive
+from memdlib.decomposition import METHODS, check_alpha
 
 if TYPE_CHECKING:
     from memdlib.explorer._panel import Explorer
@@ -47,8 +48,6 @@ def explore_recording(
     out
         The folder for exports and uploads. It is made when first needed.
     """
-    from memdlib.decomposition import check_alpha
-    from memdlib.explorer._analysis import METHODS
     from memdlib.explorer._panel import Explorer
 
     if not isinstance(path, str | os.PathLike | None):

@@ -12,7 +12,7 @@ from typing import Any
 import mne
 
 from memdlib.data import simulate_motor_imagery
-from memdlib.io import read
+from memdlib.io import brain_channels, printable, read
 
 _LINE_WIDTH = 72
 _EXAMPLE_TRIALS = 10
@@ -59,18 +59,13 @@ class Opened:
         return dict(zip(self.recording.ch_names, self.recording.get_channel_types(), strict=True))
 
     @property
-    def brain_channels(self) -> list[str]:
-        """What a decomposition takes when it is given no picks."""
-        try:
-            brain = set(self.recording.get_channel_types(only_data_chs=True))
-        except ValueError:  # there are none
-            return []
-        return [name for name, kind in self.kinds.items() if kind in brain]
+    def signals(self) -> list[str]:
+        return [name for name, kind in self.kinds.items() if kind != "stim"]
 
     def usual_channels(self) -> list[str]:
         """One kind of sensor, EEG if there is any: beside volts, teslas would be lost."""
         kinds = self.kinds
-        signals = self.brain_channels or [name for name in kinds if kinds[name] != "stim"]
+        signals = brain_channels(self.recording) or self.signals
         counts = Counter(kinds[name] for name in signals)
         chosen = "eeg" if "eeg" in counts else max(counts, key=counts.__getitem__, default=None)
         return [name for name in signals if kinds[name] == chosen]
@@ -112,7 +107,3 @@ def call_text(function: str, first: str, options: Mapping[str, Any]) -> str:
         return line
     body = "".join(argument.replace("\n", "\n      ") + ",\n" for argument in arguments)
     return f"{function}(\n{indent(body, '    ')})"
-
-
-def printable(text: str) -> str:
-    return "".join(letter if letter.isprintable() else " " for letter in text)

@@ -137,7 +137,7 @@ class Explorer:
         self._show([])
         try:
             opened = open_file(path, self._file.read_options()) if path else open_example()
-            names = [name for name, kind in opened.kinds.items() if kind != "stim"]
+            names = opened.signals
             if picks is not None:
                 picks = [names[index] for index in match_channels(names, picks)]
             self._selector.fill(opened, picks, tmin, tmax)
@@ -222,11 +222,8 @@ class Explorer:
             return
         prefixes = ["A: ", "B: "] if len(views) > 1 else [""]
         with self._board.hold_sync():
-            if views:
-                times = views[0].analysis.times
-                self._board.revision = f"{times[0]} to {times[-1]}"
-            else:
-                self._board.revision = "nothing"
+            times = views[0].analysis.times if views else None
+            self._board.revision = "nothing" if times is None else f"{times[0]} to {times[-1]}"
             self._board.columns = list(map(View.to_json, views, prefixes))
 
     def _describe_error(self, error: Exception) -> str:

@@ -5,6 +5,8 @@ from ._channels import electrode as electrode
 from ._channels import match_channels
 from ._errors import ReadError
 from ._errors import listed as listed
+from ._errors import printable as printable
+from ._loaded import brain_channels as brain_channels
 from ._read import read
 
 __all__ = ["ReadError", "match_channels", "read"]

@@ -163,11 +163,8 @@ class _Neighbours:
         for level in self._called(_NAMES):
             for value in level.values():
                 # Names that repeat are the classes of trials.
-                if (
-                    value.dtype.kind in "US"
-                    and len(set(value)) == len(value)
-                    and len(value) in shape
-                ):
+                is_distinct = value.dtype.kind in "US" and len(set(value)) == len(value)
+                if is_distinct and len(value) in shape:
                     return [name.strip() for name in value.astype(str).tolist()]
         return None
 

@@ -4,12 +4,7 @@ import re
 
 from memdlib.io._errors import damaged
 from memdlib.io._file import File
-from memdlib.io._limits import (
-    MAX_LINE_BYTES,
-    MAX_TEXT_BYTES,
-    check_bytes,
-    check_channels,
-)
+from memdlib.io._limits import MAX_LINE_BYTES, MAX_TEXT_BYTES, check_bytes, check_channels
 from memdlib.io._loaded import Loaded
 from memdlib.io._options import Options
 from memdlib.io._recorded import load_raw

@@ -51,3 +51,8 @@ def listed(names: Sequence[str], most: int = 8) -> str:
     """Return "a, b, c", or its start and end if there are many."""
     names = [name if len(name) <= 60 else name[:57] + "..." for name in names]
     return ", ".join(names if len(names) <= most else [*names[: most - 2], "...", names[-1]])
+
+
+def printable(text: str) -> str:
+    """A file's own text must not start a line of its own, or steer a terminal."""
+    return "".join(letter if letter.isprintable() else " " for letter in text)

@@ -4,7 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 from typing import Any
 
-from memdlib.io._errors import listed
+from memdlib.io._errors import listed, printable
 
 
 @dataclass(frozen=True)
@@ -27,11 +27,8 @@ class Loaded:
             f"{file_name}: {size}.",
             f"Took {len(taken)} channel{'s' * (len(taken) != 1)}: {listed(taken, 40)}.",
         ]
-        try:
-            brain = set(recording.get_channel_types(only_data_chs=True))
-        except ValueError:  # there are none
-            brain = set()
-        if others := [f"{name} ({types[name]})" for name in taken if types[name] not in brain]:
+        brain = brain_channels(recording)
+        if others := [f"{name} ({types[name]})" for name in taken if name not in brain]:
             lines.append(f"Not brain signals, so decomposed only if named: {listed(others)}.")
         if triggers := [name for name in types if types[name] == "stim"]:
             lines.append(f"Kept as triggers, not as signals: {listed(triggers)}.")
@@ -42,7 +39,14 @@ class Loaded:
         lines += self.notes
         if own := recording.info["description"]:
             lines.append(f"The file's own description: {own}")
-        # A file's own text must not start a line of its own, or steer a terminal.
-        return "\n".join(
-            "".join(letter if letter.isprintable() else " " for letter in line) for line in lines
-        )
+        return "\n".join(map(printable, lines))
+
+
+def brain_channels(recording: Any) -> list[str]:
+    """What a decomposition takes when it is given no picks."""
+    try:
+        brain = set(recording.get_channel_types(only_data_chs=True))
+    except ValueError:  # there are none
+        return []
+    kinds = zip(recording.ch_names, recording.get_channel_types(), strict=True)
+    return [name for name, kind in kinds if kind in brain]

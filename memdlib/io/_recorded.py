@@ -72,8 +72,10 @@ def load_raw(
 
 
 def load_epochs(epochs: Any, options: Options, notes: list[str]) -> Loaded:
+    import mne
+
     check_values(len(epochs.events) * len(epochs.ch_names) * len(epochs.times))
-    with _quiet():
+    with mne.use_log_level("error"):
         epochs.load_data()
         left_out = _select(epochs, options)
         span = options.span(len(epochs.times), epochs.info["sfreq"], epochs.tmin)
@@ -82,14 +84,10 @@ def load_epochs(epochs: Any, options: Options, notes: list[str]) -> Loaded:
     return Loaded(epochs, left_out, notes)
 
 
-def _quiet() -> Any:
-    import mne
-
-    return mne.use_log_level("error")
-
-
 def _select(recording: Any, options: Options) -> dict[str, str]:
     """Keep the signals and triggers, or the picks, and return why each other channel went."""
+    import mne
+
     names = list(recording.ch_names)
     check_channels(len(names))
     options.confirm_rate(recording.info["sfreq"])
@@ -109,7 +107,7 @@ def _select(recording: Any, options: Options) -> dict[str, str]:
     if not taken:
         found = listed([f"{name} ({reason})" for name, reason in reasons.items()])
         raise ReadError(f"No channel is a good signal: {found}. Name those to take.", "picks")
-    with _quiet():
+    with mne.use_log_level("error"):
         # MNE refuses to retype a channel that a projector involves.
         if retyped and not recording.info["projs"]:
             recording.set_channel_types(retyped, on_unit_change="ignore")

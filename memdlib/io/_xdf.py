@@ -11,13 +11,7 @@ import numpy as np
 
 from memdlib.io._errors import ReadError, damaged, listed
 from memdlib.io._file import File
-from memdlib.io._limits import (
-    MAX_BYTES,
-    MAX_LINE_BYTES,
-    check_bytes,
-    check_channels,
-    check_values,
-)
+from memdlib.io._limits import MAX_BYTES, MAX_LINE_BYTES, check_bytes, check_channels, check_values
 from memdlib.io._loaded import Loaded
 from memdlib.io._options import Options
 from memdlib.io._roles import voltage_unit

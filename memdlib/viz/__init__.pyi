@@ -1,4 +1,3 @@
-from ._board import Board as Board
 from ._charts import plot_heatmap as plot_heatmap
 from ._charts import plot_lines as plot_lines
 from ._charts import plot_points as plot_points
@@ -27,3 +26,4 @@ from ._style import style as style
 from ._style import styled_json as styled_json
 from ._style import thin as thin
 from ._upload import Upload as Upload
+from ._view import Board as Board

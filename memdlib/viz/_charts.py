@@ -91,11 +91,7 @@ def plot_points(
             text=labels,
             hovertemplate="%{text}: %{y:.4~g}",
             mode="markers",
-            marker={
-                "color": line_style(index)["color"],
-                "symbol": SYMBOLS[index % len(SYMBOLS)],
-                "size": 8,
-            },
+            marker=marker_style(index),
         )
         if name in bounds:
             low, high = bounds[name]
@@ -172,6 +168,10 @@ def plot_heatmap(
             raise ValueError(f"limits must be (low, high) with low below high; got {limits!r}.")
         layout.coloraxis.update(cmin=ends[0], cmax=ends[1])
     return style(go.Figure(trace, layout))
+
+
+def marker_style(index: int) -> dict[str, Any]:
+    return {"color": line_style(index)["color"], "symbol": SYMBOLS[index % len(SYMBOLS)], "size": 8}
 
 
 def chart_layout(xlabel: str, ylabel: str, references: Mapping[str, float] | None) -> go.Layout:

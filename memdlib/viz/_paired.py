@@ -6,8 +6,8 @@ import numpy as np
 import plotly.graph_objects as go
 from numpy.typing import ArrayLike
 
-from memdlib.viz._charts import SYMBOLS, chart_layout, check_values
-from memdlib.viz._style import GREY, escape, line_style, style
+from memdlib.viz._charts import chart_layout, check_values, marker_style
+from memdlib.viz._style import GREY, escape, style
 
 
 def plot_paired(
@@ -45,7 +45,6 @@ def plot_paired(
     traces = [go.Scatter(x=far, y=far, mode="lines", line=line, showlegend=False, hoverinfo="skip")]
     for index, entry in enumerate(np.unique(entries)):
         rows = entries == entry
-        symbol = SYMBOLS[index % len(SYMBOLS)]
         traces.append(
             go.Scatter(
                 x=across[rows],
@@ -53,7 +52,7 @@ def plot_paired(
                 text=texts[rows].tolist(),
                 name=escape(entry),
                 mode="markers",
-                marker={"color": line_style(index)["color"], "symbol": symbol, "size": 8},
+                marker=marker_style(index),
             )
         )
     return style(go.Figure(traces, layout))

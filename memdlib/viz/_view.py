@@ -1,4 +1,4 @@
-"""A widget that shows a plotly figure and replaces it in place.
+"""Widgets that show plotly figures and replace them in place.
 
 Plotly's FigureWidget is changed by edits to single traces and axes. Here the number of both
 changes with every decomposition, so the whole figure is sent and plotly.js finds the difference.
@@ -27,3 +27,16 @@ class PlotlyWidget(anywidget.AnyWidget):
 class FigureView(PlotlyWidget):
     _esm = asset("_plotly.js") + asset("_view.js")
     figure = traitlets.Unicode().tag(sync=True)  # as JSON
+
+
+class Board(PlotlyWidget):
+    """Each of `columns` is JSON with the keys that _board.js reads.
+
+    It shows one decomposition, or two side by side, and keeps the zoom until `revision` changes.
+    It is one widget because each would bring its own copy of plotly.js, and could not share a zoom.
+    """
+
+    _esm = asset("_plotly.js") + asset("_board.js")
+    _css = asset("_board.css")
+    columns = traitlets.List(traitlets.Unicode()).tag(sync=True)
+    revision = traitlets.Unicode("first").tag(sync=True)

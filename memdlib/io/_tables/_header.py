@@ -5,14 +5,7 @@ from collections import Counter
 from dataclasses import dataclass
 
 from memdlib.io._errors import ReadError
-from memdlib.io._roles import (
-    COUNTER,
-    MARKER,
-    TIME,
-    role_by_name,
-    split_unit,
-    voltage_unit,
-)
+from memdlib.io._roles import COUNTER, MARKER, TIME, role_by_name, split_unit, voltage_unit
 from memdlib.io._tables._dialect import MISSING, Dialect, is_comment, is_number
 
 _RATE = re.compile(
