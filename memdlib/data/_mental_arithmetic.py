@@ -92,7 +92,7 @@ def _load_blocks(path: Path, label: str, picks: Sequence[str] | None, length: in
     channels = scalp if picks is None else match_channels(raw.ch_names, picks)
     live = _find_live(recording[scalp])
     first, last = np.flatnonzero(live)[[0, -1]] if live.any() else (0, -1)
-    starts = np.arange(first, last + 2 - length, length) if length else []
+    starts = range(first, last + 2 - length, length) if length else range(0)
     blocks = [slice(start, start + length) for start in starts]
     kept = [recording[channels, block] for block in blocks if live[block].all()]
     if not kept:
