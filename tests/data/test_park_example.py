@@ -79,4 +79,6 @@ def test_both_experiments_judge_their_claims_on_subject_g(write_bci_iv_1, tmp_pa
     verdicts = {claim["statement"]: claim["verdict"] for claim in maps["claims"]}
     assert [v for claim, v in verdicts.items() if "ERD opposite" in claim] == ["reproduced"] * 2
     assert "reproduced" not in [v for claim, v in verdicts.items() if "ERS on" in claim]
-    assert rhythms["claims"][0]["verdict"] != "not tested"
+    table_ii = rhythms["claims"][0]
+    assert table_ii["outcome"] != "not tested"
+    assert table_ii["holds"] is not None
