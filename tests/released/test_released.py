@@ -105,7 +105,9 @@ def test_a_copied_notebook_runs(release, name, tmp_path):
     assert finished.returncode == 0, finished.stderr
     assert str(tmp_path) in finished.stdout
     assert read_results(tmp_path / "outputs" / name)["claims"]
-    assert b"Warning" not in (tmp_path / "outputs" / name / "executed.ipynb").read_bytes()
+    cells = json.loads((tmp_path / "outputs" / name / "executed.ipynb").read_bytes())["cells"]
+    outputs = [output for cell in cells for output in cell.get("outputs", ())]
+    assert [output["text"] for output in outputs if output.get("name") == "stderr"] == []
 
 
 @each_release
