@@ -5,6 +5,7 @@ n_directions: 16
 other_snrs_db: [0.0]
 n_null_pairs: 2
 n_pairs_at_1200_hz: 1
+null_snrs_db: [0.0]
 n_sifted_null_pairs: 1
 amplitudes: [10.0]
 n_power_pairs: 2
