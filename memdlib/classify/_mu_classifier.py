@@ -51,6 +51,8 @@ class MuClusterClassifier(ClassifierMixin, TransformerMixin, TrialEstimator):
         that reaches the mean rise; "largest_jump"; or a length in Hz.
     window, padding
         The FFT's taper ("boxcar", "hann", "hamming" or "blackman"), and its length in trials.
+    peak
+        What is summed of each peak: its "amplitude", or its "power", which is the square.
     method
         "emd", "eemd", "ceemdan", or "memd", which sifts all the channels together.
     alpha, n_noise, noise_snr_db, n_directions, n_ensemble, noise_std, stop, max_sifts, seed, n_jobs
@@ -62,6 +64,8 @@ class MuClusterClassifier(ClassifierMixin, TransformerMixin, TrialEstimator):
     n_channels_in_
     """
 
+    peak = "amplitude"  # for pickles that lack the option
+
     def __init__(
         self,
         *,
@@ -72,6 +76,7 @@ class MuClusterClassifier(ClassifierMixin, TransformerMixin, TrialEstimator):
         cut: str | float = "first_jump",
         window: str = "boxcar",
         padding: int = 1,
+        peak: str = "amplitude",
         method: str = "emd",
         alpha: float | str = 0.0,
         n_noise: int = 0,
@@ -91,6 +96,7 @@ class MuClusterClassifier(ClassifierMixin, TransformerMixin, TrialEstimator):
         self.cut = cut
         self.window = window
         self.padding = padding
+        self.peak = peak
         self.method = method
         self.alpha = alpha
         self.n_noise = n_noise
@@ -113,10 +119,10 @@ class MuClusterClassifier(ClassifierMixin, TransformerMixin, TrialEstimator):
     def transform(self, X: ArrayLike) -> FloatArray:
         check_is_fitted(self)
         trials = check_fitted_channels(self, X, self.n_channels_in_)
-        return np.array([found.mu_amplitude for found in self._find(trials)])
+        return np.array([getattr(found, f"mu_{self.peak}") for found in self._find(trials)])
 
     def decision_function(self, X: ArrayLike) -> FloatArray:
-        """Return the mu amplitude at C4 less that at C3. Above 0 means the right hand."""
+        """Return the mu sum at C4 less that at C3. Above 0 means the right hand."""
         return np.diff(self.transform(X))[:, 0]
 
     def predict(self, X: ArrayLike) -> NDArray:
@@ -129,6 +135,10 @@ class MuClusterClassifier(ClassifierMixin, TransformerMixin, TrialEstimator):
         if signal.ndim != 2:
             raise ValueError(f"trial must have shape (n_channels, n_times); got {signal.shape}.")
         return next(self._find(signal[None]))
+
+    def explain_each(self, X: ArrayLike) -> list[MuClusters]:
+        """Return `explain` of each trial, faster than one call for each."""
+        return list(self._find(check_trials("X", X)))
 
     def get_feature_names_out(self, input_features: ArrayLike | None = None) -> NDArray:
         check_is_fitted(self)
@@ -154,6 +164,7 @@ class MuClusterClassifier(ClassifierMixin, TransformerMixin, TrialEstimator):
         """Return the positions of the two channels."""
         check_passband(self.band, self.sfreq)
         check_option("window", self.window, _WINDOWS)
+        check_option("peak", self.peak, ("amplitude", "power"))
         check_integer("padding", self.padding, low=1, high=1024)
         if self.linkage is not None:
             check_option("linkage", self.linkage, LINKAGES)

@@ -48,6 +48,12 @@ class MuClusters:
         """The summed peak amplitudes of the mu IMFs on each side, (2,)."""
         return np.bincount(self.side, self.peak_amplitude * self.is_mu, minlength=2).astype(float)
 
+    @property
+    def mu_power(self) -> FloatArray:
+        """The summed squares of those amplitudes, (2,)."""
+        squares = self.peak_amplitude**2 * self.is_mu
+        return np.bincount(self.side, squares, minlength=2).astype(float)
+
 
 def find_mu(
     side: NDArray[np.intp],

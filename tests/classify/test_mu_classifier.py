@@ -36,6 +36,21 @@ def test_the_sums_are_the_amplitudes_of_the_mu_rhythm(options):
     assert_array_equal(model.set_params(picks=[2, 0]).predict(x), ["right", "left"])
 
 
+def test_power_squares_each_peak_before_summing():
+    peaks = np.array([[3.0], [3.0], [5.0]]) * np.isclose(FREQS, 10)
+    found = find_mu(np.array([0, 0, 1]), FREQS, peaks, (9, 11), "single", 1.0)
+    assert (found.mu_amplitude.tolist(), found.mu_power.tolist()) == ([6, 5], [18, 25])
+
+    x = np.array([[2 * tone(10), 3 * tone(10)], [tone(10), 2 * tone(10)]])
+    model = MuClusterClassifier(sfreq=128, peak="power").fit(x, [1, 2])
+    assert_allclose(model.transform(x), [[4, 9], [1, 4]], rtol=0.05)
+    assert_array_equal([each.mu_power for each in model.explain_each(x)], model.transform(x))
+    del model.peak  # as in a pickle that lacks the option
+    assert_allclose(model.transform(x), [[2, 3], [1, 2]], rtol=0.05)
+    with pytest.raises(ValueError, match="peak"):
+        model.set_params(peak="energy").fit(x, [1, 2])
+
+
 def test_each_cut_falls_where_it_says():
     peaks = [1, 1.2, 1.4, 1.6, 6, 10.6, 11.4, 25]  # links: 0.2 three times, 0.8, 4.4, 4.6, 13.6
     assert mu_peaks(cluster(peaks)) == [10.6, 11.4]
