@@ -6,3 +6,5 @@ n_directions: 16
 bank_n_times: 512
 slider_alphas: [0.0]
 slider_n_noise: [0]
+tried_stops: [fixed]
+reading_direction_counts: [32]

@@ -9,3 +9,4 @@ n_null: 2
 n_steady_simulated: 1
 slider_alphas: [0.0]
 slider_n_noise: [2]
+tried_measures: [plv]
