@@ -3,8 +3,10 @@ import pandas as pd
 import pytest
 
 from memdlib import classify, data
+from memdlib.papers.diez import ablation, over_readings, pairs
 from memdlib.papers.diez._results import TaskResults
-from memdlib.papers.diez._tasks import log_band_power
+from memdlib.papers.diez._tasks import as_in_the_paper, log_band_power
+from memdlib.report import Readings, Report
 from memdlib.study import MentalTasks
 
 
@@ -14,6 +16,8 @@ class Listener:
     def __init__(self):
         self.sources, self.sentences, self.claims = [], [], []
         self.data, self.say = self.sources.append, self.sentences.append
+
+    readings = Report.readings
 
     def progress(self, jobs, label):
         return jobs
@@ -108,3 +112,56 @@ def test_a_count_has_no_negative_end():
     results = TaskResults(report, [], chance=50, label="")
     results.claim_level("A count.", counts, {"1": 15}, unit="features")
     assert report.claims[0]["ours"].low == 0
+
+
+@pytest.mark.parametrize(("n_rest", "kept"), [(5, [2, 3, 4, 5, 6, 7]), (2, [0, 1, 2, 3])])
+def test_equally_many_blocks_nearest_in_time_are_kept_at_half_the_rate(n_rest, kept):
+    labels = np.array(["rest"] * n_rest + ["arithmetic"] * 3)
+    x = np.arange(len(labels))[:, None, None] * np.ones((1, 500))
+    trials = as_in_the_paper(data.Trials(x, labels, 500, ("C3",), 0, data.Source("paper", "")))
+    assert (trials.sfreq, trials.labels.tolist()) == (250, labels[kept].tolist())
+    np.testing.assert_allclose(trials.data, x[kept, :, :250], atol=0.01)
+
+
+@pytest.mark.filterwarnings("ignore::memdlib.SiftWarning")
+def test_every_reading_changes_the_scores_of_the_arithmetic_stand_in(shared_file, monkeypatch):
+    monkeypatch.setenv("MEMDLIB_DATA", str(shared_file("recordings/mental-arithmetic")))
+    tasks = MentalTasks(Listener(), stand_in="mental-arithmetic", subjects=[0])
+    assert (tasks.kind, tasks.segments["P00"].shape) == ("stand-in", (12, 9, 6, 250))
+    extractor = classify.IMFFeatures(sfreq=tasks.sfreq)
+    decoders = {"LDA": "lda", "10-5 NN": classify.LevenbergMarquardtMLP((10, 5))}
+    design = {"in_pairs": True, "n_folds": 4, "n_repeats": 1}
+    results = tasks.compare(tasks.describe(extractor), decoders, n_shuffles=1, **design)
+    readings = over_readings(tasks, results, extractor, decoders, try_all=True, **design)
+
+    def fingerprint(each):
+        rows = each.rows("as published")
+        return (*rows["accuracy"], *rows["selected"].iloc[0], *each.mean("leak-free")["LDA"])
+
+    assert readings.default is results
+    assert len(set(readings.map(fingerprint).results)) == 9
+    assert "Drift" in pairs.summary(tasks, results)
+    assert len(pairs.summary(tasks, results)) <= 270
+
+
+def test_a_features_gain_is_what_it_adds():
+    worth = dict(zip(ablation.FEATURES, range(1, 7), strict=True))
+    sums = {name: [sum(map(worth.get, members))] for name, members in ablation.COMBINATIONS.items()}
+    assert ablation.gains(pd.DataFrame(sums)).iloc[0].to_dict() == pytest.approx(worth)
+    assert ablation.gain(pd.DataFrame(sums), "Fc", "Fmax").item() == pytest.approx(9)
+
+
+@pytest.mark.parametrize(
+    ("leaky", "sound", "holds"), [(9, 9, True), (9, 0, None), (9, -9, None), (-9, 9, False)]
+)
+def test_a_gain_that_only_the_leak_gives_is_undecided(leaky, sound, holds):
+    report, gains = Listener(), {"as published": leaky, "leak-free": sound}
+    rows = [
+        {"subject": n, "decoder": "A", "protocol": p, "shuffle": s, "accuracy": gain + (-1) ** n}
+        for p, gain in gains.items()
+        for n, s in np.ndindex(4, 2)
+    ]
+    results = TaskResults(report, rows, chance=50, label="")
+    readings = Readings((), [{}], [results])
+    results.claim_gain("A gain.", readings, lambda table: table, published="Yes", measure="it")
+    assert report.claims[0]["holds"].default is holds

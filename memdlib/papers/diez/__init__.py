@@ -1,5 +1,7 @@
 """What the notebooks on Diez et al. 2013 share."""
 
+from ._readings import over_readings as over_readings
+from ._results import mean_of as mean_of
 from ._tasks import MentalTasks
 
 __all__ = ["MentalTasks"]

@@ -1,18 +1,17 @@
 """The scores of `MentalTasks.compare`, with the controls and claims that every report shows."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from math import inf
 from typing import TYPE_CHECKING, Any
 
 from memdlib._checks import check_option
-from memdlib.report import Estimate, Report
+from memdlib.report import Estimate, Readings, Report
 
 if TYPE_CHECKING:
     import pandas as pd
 
-LEAK_FREE = "leak-free"
-PROTOCOLS = ("as published", LEAK_FREE)
+AS_PUBLISHED, LEAK_FREE = PROTOCOLS = ("as published", "leak-free")
 BASELINE = "Band power"
 _MIN_SUBJECTS = 4  # With fewer, Student's interval is too erratic to show or to judge by.
 _NEEDS = f"An interval takes {_MIN_SUBJECTS} subjects."
@@ -84,23 +83,39 @@ class TaskResults:
             f"{leaky_null:.1f}% as published and {honest_null:.1f}% leak-free."
         )
 
+    def show_readings(
+        self, estimates: Readings[Estimate], axis: str, published: float | None
+    ) -> None:
+        """Draw what a claim returned against the readings, if this run tried more than one."""
+        if len(estimates.results) > 1:
+            caption = f"{axis} in each reading: the mean over subjects, and its 95% interval."
+            self._report.figure(estimates.plot(axis, published=published), caption)
+
     def claim_level(
         self,
         statement: str,
-        ours: "pd.Series",
+        ours: "pd.Series | Readings[pd.Series]",
         published: Mapping[str, float],
         *,
         tolerance: float = _TOLERANCE,
         unit: str = "%",
-    ) -> None:
-        """Claim that `ours`, by subject, agrees with the paper's figures for the same subjects."""
+        origin: str = "paper",
+        replicates: bool = False,
+        note: str = "",
+    ) -> Any:
+        """Claim that `ours`, by subject, agrees with the paper's figures for the same subjects.
+
+        Returns the `Estimate`, or `Readings` of it.
+        """
         import pandas as pd
 
         paper = pd.Series(published)
-        is_paired = ours.index.isin(paper.index).all()
-        target = paper[ours.index].mean() if is_paired else paper.mean()
-        estimate = _mean(target + ours - paper[ours.index] if is_paired else ours, unit)
-        is_part = is_paired and len(ours) < len(paper)
+        subjects = (ours.default if isinstance(ours, Readings) else ours).index
+        is_paired = subjects.isin(paper.index).all()
+        target = paper[subjects].mean() if is_paired else paper.mean()
+        shift = target - paper[subjects] if is_paired else 0
+        estimate = _each(ours, lambda values: mean_of(values + shift, unit))
+        is_part = is_paired and len(subjects) < len(paper)
         styles = {"%": f"{target:.1f}%", "points": f"{target:+.1f} points"}
         figure = styles.get(unit, f"{target:.3g} {unit}".strip())
         size = f"{tolerance:g} {'points' if unit == '%' else unit}".strip()
@@ -108,53 +123,131 @@ class TaskResults:
             statement,
             published=figure + (" on these subjects" if is_part else ""),
             ours=estimate,
-            rule=f"Reproduced if the 95% interval, paired by subject, lies within {size} of the "
-            f"published mean, and not reproduced if all of it lies further away. {_NEEDS}",
-            holds=estimate.within(target, tolerance),
+            rule=f"The 95% interval over subjects{', paired with the paper,' if is_paired else ''} "
+            f"lies within {size} of the published mean. {_NEEDS}",
+            holds=_each(estimate, lambda each: each.within(target, tolerance)),
+            origin=origin,
+            replicates=replicates,
+            note=note,
         )
+        return estimate
 
     def claim_above(
         self,
         statement: str,
-        ours: "pd.Series | pd.DataFrame",
+        ours: "pd.Series | pd.DataFrame | Readings",
         *,
         published: str,
         measure: str,
         limit: float = 0.0,
         unit: str = "points",
-    ) -> None:
+        origin: str = "paper",
+        replicates: bool = False,
+        note: str = "",
+    ) -> Any:
         """Claim that the mean of `ours`, one `measure` a subject, is above `limit`.
 
-        With a table of subjects by comparisons, the claim is about every column.
+        With a table of subjects by comparisons, the claim is about every column. Returns the
+        `Estimate`, or `Readings` of it.
         """
-        import pandas as pd
-
-        estimate = Estimate.smallest(_mean(each, unit) for _, each in pd.DataFrame(ours).items())
+        estimate = _each(ours, lambda table: _least(table, unit))
         self._report.claim(
             statement,
             published=published,
             ours=estimate,
-            rule=f"Reproduced if the 95% interval over subjects of {measure} lies above {limit:g}, "
-            f"and not reproduced if none of it does. {_NEEDS}",
-            holds=estimate.above(limit),
+            rule=f"The 95% interval over subjects of {measure} lies above {limit:g}. {_NEEDS}",
+            holds=_each(estimate, lambda each: each.above(limit)),
+            why_untested=_undecided(ours),
+            origin=origin,
+            replicates=replicates,
+            note=note,
         )
+        return estimate
 
-    def claim_without_leaks(self, what: str, decoder: str, published: Mapping[str, float]) -> None:
-        """Ask whether the published accuracy survives leak-free, and beats the baseline then."""
-        scores = self.mean(LEAK_FREE)
-        self.claim_level(
-            f"Leak-free, {what} keeps its published accuracy.", scores[decoder], published
+    def claim_gain(
+        self,
+        statement: str,
+        readings: "Readings[TaskResults]",
+        gain: "Callable[[pd.DataFrame], pd.Series | pd.DataFrame]",
+        *,
+        published: str,
+        measure: str,
+        note: str = "",
+    ) -> Readings[Estimate]:
+        """Claim that more features raise the accuracy as published; `gain` measures it by subject.
+
+        A selection that sees the test segments gains even from noise. So a gain that is not there
+        leak-free too is undecided, though never failed for that.
+        """
+
+        def judge(results: TaskResults) -> bool | None:
+            leaky, sound = (_least(gain(results.mean(p))).above(0) for p in PROTOCOLS)
+            return None if leaky and not sound else leaky
+
+        estimates = readings.map(lambda results: _least(gain(results.mean(AS_PUBLISHED))))
+        self._report.claim(
+            statement,
+            published=published,
+            ours=estimates,
+            rule=f"The 95% interval over subjects of {measure} lies above 0. It is undecided "
+            f"unless that is so leak-free too, since the leak rewards any added feature. {_NEEDS}",
+            holds=readings.map(judge),
+            why_untested="The intervals cannot tell a gain from none, or from the leak's.",
+            replicates=True,
+            note=f"Leak-free: {_least(gain(self.mean(LEAK_FREE)))}. As published with shuffled "
+            f"labels: {_least(gain(self.mean(AS_PUBLISHED, shuffled=True)))}. {note}".strip(),
         )
-        self.claim_above(
+        return estimates
+
+    def claim_without_leaks(
+        self,
+        what: str,
+        decoder: str,
+        published: Mapping[str, float],
+        *,
+        readings: "Readings[TaskResults] | None" = None,
+        replicates: bool = False,
+        note: str = "",
+    ) -> Any:
+        """Check whether the published accuracy survives leak-free, and beats the baseline then.
+
+        Returns the gain over the baseline, as `claim_above` does.
+        """
+        scores = _each(readings or self, lambda results: results.mean(LEAK_FREE))
+        statement = f"Leak-free, {what} keeps its published accuracy."
+        accuracy = _each(scores, lambda table: table[decoder])
+        self.claim_level(statement, accuracy, published, origin="ours", note=note)
+        return self.claim_above(
             f"Leak-free, {what} is more accurate with IMF features than with band power.",
-            scores[decoder] - scores[BASELINE],
-            published="Better than other studies' band-power and autoregressive results",
+            _each(scores, lambda table: table[decoder] - table[BASELINE]),
+            published="No such baseline; it beats other studies' results on its recordings",
             measure="the gain in accuracy",
+            origin="ours",
+            replicates=replicates,
+            note=note,
         )
 
 
-def _mean(values: "pd.Series", unit: str) -> Estimate:
+def mean_of(values: "pd.Series", unit: str = "%") -> Estimate:
+    """The mean over subjects, with its interval if they are enough for one."""
     estimate = Estimate.of_mean(values, unit=unit)
     if len(values) < _MIN_SUBJECTS:
         return replace(estimate, low=-inf, high=inf)
     return replace(estimate, low=max(estimate.low, 0)) if unit in _NEVER_NEGATIVE else estimate
+
+
+def _least(table: "pd.Series | pd.DataFrame", unit: str = "points") -> Estimate:
+    import pandas as pd
+
+    return Estimate.smallest(mean_of(each, unit) for _, each in pd.DataFrame(table).items())
+
+
+def _each(ours: Any, function: Callable[[Any], Any]) -> Any:
+    return ours.map(function) if isinstance(ours, Readings) else function(ours)
+
+
+def _undecided(ours: Any) -> str:
+    n_subjects = len(ours.default if isinstance(ours, Readings) else ours)
+    if n_subjects < _MIN_SUBJECTS:
+        return _NEEDS
+    return f"The interval over these {n_subjects} subjects reaches both sides of the limit."

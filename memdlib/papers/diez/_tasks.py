@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import combinations, pairwise, product
 from typing import TYPE_CHECKING, Any
@@ -10,8 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from memdlib import data
-from memdlib._checks import FloatArray, check_integer
-from memdlib.papers.diez._results import BASELINE, LEAK_FREE, PROTOCOLS, TaskResults
+from memdlib._checks import FloatArray, check_integer, check_option
+from memdlib.papers.diez._results import BASELINE, PROTOCOLS, TaskResults
 from memdlib.report import Report, label_kinds, name_source
 
 if TYPE_CHECKING:  # scikit-learn is slow to import, and the command line loads this module
@@ -21,8 +22,13 @@ if TYPE_CHECKING:  # scikit-learn is slow to import, and the command line loads 
 
 _BAND_EDGES = (6.0, 8.0, 13.0, 20.0, 30.0, 40.0)  # Hz; the outer two are the paper's filter
 _MARGIN = 0.5  # seconds
+_N_SUBJECTS = 7
+_ELECTRODES = ("C3", "C4", "P3", "P4", "O1", "O2")
+_ARITHMETIC = "mental-arithmetic"
+_DRIFT = "Each task is one recording, so slow drift can pass for the task, even leak-free."
 
 _Inputs = tuple[FloatArray, FloatArray, NDArray, int, int]  # features, power, labels, repeats, seed
+_Plan = tuple[Mapping[str, "BaseEstimator | str"], bool, bool]  # classifiers, by_trial, inside
 
 
 class MentalTasks:
@@ -31,9 +37,11 @@ class MentalTasks:
     Parameters
     ----------
     source
-        As in `choose_source`: Keirn and Aunon's recordings, the LED stand-in, or the simulator.
+        As in `choose_source`: Keirn and Aunon's recordings, the stand-in, or the simulator.
+    stand_in
+        "ssvep-led", or "mental-arithmetic" at the paper's electrodes and rate.
     subjects, n_subjects
-        Those named; if None, the first `n_subjects` that are found.
+        Those named; if None, the first `n_subjects` that are found; if that is None too, all.
     n_simulated_trials
         For each task, if it comes to simulating.
     filter_order
@@ -46,6 +54,8 @@ class MentalTasks:
         By subject: the `Trials`, and (n_trials, n_segments, n_channels, n_times) filtered.
     classes, sfreq, ch_names, kind
         What the subjects share. `kind` is "paper", "stand-in" or "simulated".
+    caveat
+        A confound of these data that no protocol removes, or "".
     """
 
     def __init__(
@@ -53,26 +63,27 @@ class MentalTasks:
         report: Report,
         *,
         source: str = "auto",
+        stand_in: str = "ssvep-led",
         subjects: Sequence[int] | None = None,
-        n_subjects: int = 7,
+        n_subjects: int | None = _N_SUBJECTS,
         n_simulated_trials: int = 10,
         filter_order: int = 5,
         seed: int = 0,
     ) -> None:
-        from memdlib.classify import cut_segments
-        from memdlib.spectral import butterworth_band
-
         self._report, self._seed = report, check_integer("seed", seed, low=0)
-        n_subjects = check_integer("n_subjects", n_subjects, low=1)
+        if n_subjects is not None:
+            n_subjects = check_integer("n_subjects", n_subjects, low=1)
         n_trials = 5 * check_integer("n_simulated_trials", n_simulated_trials, low=2)
-        order = check_integer("filter_order", filter_order, low=1)
+        self._order = check_integer("filter_order", filter_order, low=1)
+        check_option("stand_in", stand_in, ("ssvep-led", _ARITHMETIC))
         choice = data.choose_source(
-            source, datasets=["keirn-aunon"], stand_ins=["ssvep-led"], subjects=subjects
+            source, datasets=["keirn-aunon"], stand_ins=[stand_in], subjects=subjects
         )
-        found = next(iter(choice.subjects.values()), subjects or range(1, n_subjects + 1))
+        simulated = subjects or range(1, (n_subjects or _N_SUBJECTS) + 1)
+        key, found = next(iter(choice.subjects.items()), ("", simulated))
         numbers = [int(n) for n in (found[:n_subjects] if subjects is None else found)]
-        self.kind = choice.kind
-        self.recordings = dict(self._load(numbers, n_trials))
+        self.kind, self.caveat = choice.kind, _DRIFT if key == _ARITHMETIC else ""
+        self.recordings = dict(self._load(key, numbers, n_trials))
         first = next(iter(self.recordings.values()))
         self.sfreq, self.ch_names = first.sfreq, first.ch_names
         self.classes = np.unique(first.labels).tolist()
@@ -80,28 +91,29 @@ class MentalTasks:
         report.data(origin)
         self._label = label_kinds([name_source(origin)])
 
-        self.segments: dict[str, FloatArray] = {}
-        band = _BAND_EDGES[0], _BAND_EDGES[-1]
-        for name, trials in self.recordings.items():
-            filtered = butterworth_band(trials.data, sfreq=self.sfreq, band=band, order=order)
-            self.segments[name] = cut_segments(filtered, sfreq=self.sfreq, margin=_MARGIN)
+        self.segments = self._cut(self._order)
         sizes = ", ".join(f"{name} ({len(x)} trials)" for name, x in self.segments.items())
         report.say(
             f"{self._label}. Subjects: {sizes}. Classes: {', '.join(self.classes)}. Each trial "
-            f"gives {self.segments[name].shape[1]} segments of 1 s from {len(self.ch_names)} "
-            "channels."
+            f"gives {next(iter(self.segments.values())).shape[1]} segments of 1 s from "
+            f"{len(self.ch_names)} channels. {self.caveat}".strip()
         )
         if absent := sorted(set(map(str, subjects or ())) - set(map(str, numbers))):
             report.say(f"No recordings were found for subjects {', '.join(absent)}.")
-        elif subjects is None and len(numbers) < n_subjects:
+        elif subjects is None and len(numbers) < (n_subjects or 0):
             report.say(f"Only {len(numbers)} of the {n_subjects} subjects asked for were found.")
 
-    def _load(self, numbers: list[int], n_trials: int) -> Iterator[tuple[str, data.Trials]]:
+    def _load(
+        self, key: str, numbers: list[int], n_trials: int
+    ) -> Iterator[tuple[str, data.Trials]]:
         # Only the paper's own subjects go by a bare number, so no other is paired with its figures.
         for number in numbers:
             if self.kind == "simulated":
                 trials = data.simulate_mental_tasks(number, n_trials=n_trials, seed=self._seed)
                 yield f"sim {number}", trials
+            elif key == _ARITHMETIC:
+                blocks = data.load_mental_arithmetic(number, picks=_ELECTRODES)
+                yield f"P{number:02}", as_in_the_paper(blocks)
             elif self.kind == "stand-in":
                 yield f"LED {number}", data.load_ssvep_led(number)
             else:
@@ -111,17 +123,33 @@ class MentalTasks:
                     self._report.say(str(notice.message))
                 yield str(number), trials
 
+    def _cut(self, order: int) -> dict[str, FloatArray]:
+        from memdlib.classify import cut_segments
+        from memdlib.spectral import butterworth_band
+
+        segments, band = {}, (_BAND_EDGES[0], _BAND_EDGES[-1])
+        for name, trials in self.recordings.items():
+            filtered = butterworth_band(trials.data, sfreq=self.sfreq, band=band, order=order)
+            segments[name] = cut_segments(filtered, sfreq=self.sfreq, margin=_MARGIN)
+        return segments
+
     def describe(self, extractor: "IMFFeatures") -> dict[str, FloatArray]:
         """Return each subject's features, (n_trials, n_segments, n_features)."""
-        features = {}
-        for name, x in self._report.progress(self.segments.items(), "Features"):
-            rows = extractor.fit_transform(x.reshape(-1, *x.shape[2:]))
-            features[name] = rows.reshape(*x.shape[:2], -1)
+        features = self._describe(extractor, self.segments)
         if extractor.method != "emd":
             self._report.say(
                 f"These features come from {extractor.method.upper()} where the paper uses EMD, "
                 "so the verdicts below are on that variant."
             )
+        return features
+
+    def _describe(
+        self, extractor: "IMFFeatures", segments: Mapping[str, FloatArray]
+    ) -> dict[str, FloatArray]:
+        features = {}
+        for name, x in self._report.progress(segments.items(), "Features"):
+            rows = extractor.fit_transform(x.reshape(-1, *x.shape[2:]))
+            features[name] = rows.reshape(*x.shape[:2], -1)
         return features
 
     def compare(
@@ -144,9 +172,34 @@ class MentalTasks:
         if subsets is not None and len(classifiers) != 1:
             raise ValueError(f"subsets goes with one classifier; got {len(classifiers)}.")
         n_shuffles = check_integer("n_shuffles", n_shuffles, low=1)
+        plans = [(classifiers, False, False), (classifiers, True, True)]
+        results = self._compare(
+            self.segments, features, plans, n_shuffles, subsets, in_pairs, n_folds, n_repeats
+        )
+        folds = (
+            f"{' or '.join(map(str, sorted(set(results.rows(protocol)['n_folds']))))} {protocol}"
+            for protocol in PROTOCOLS
+        )
+        self._report.say(
+            f"Folds: {', '.join(folds)}. Repeats: {n_repeats} (the paper has 4). "
+            f"Shuffles of the labels, with one repeat each: {n_shuffles}."
+        )
+        return results
+
+    def _compare(
+        self,
+        segments: Mapping[str, FloatArray],
+        features: Mapping[str, FloatArray],
+        plans: Sequence[_Plan],
+        n_shuffles: int,
+        subsets: Mapping[str, ArrayLike] | None = None,
+        in_pairs: bool = False,
+        n_folds: int = 10,
+        n_repeats: int = 4,
+    ) -> TaskResults:
         sets = list(combinations(self.classes, 2 if in_pairs else len(self.classes)))
         cases = list(product(self.recordings, sets, range(n_shuffles + 1)))
-        power = {name: log_band_power(x, self.sfreq) for name, x in self.segments.items()}
+        power = {name: log_band_power(x, self.sfreq) for name, x in segments.items()}
 
         def inputs(subject: str, classes: tuple[str, ...], shuffle: int) -> _Inputs:
             recording = self.recordings[subject]
@@ -158,25 +211,24 @@ class MentalTasks:
             repeats, seed = 1 if shuffle else n_repeats, int(rng.integers(2**32))
             return features[subject][used], power[subject][used], labels, repeats, seed
 
-        columns = None if subsets is None else list(subsets.values())
-        score = partial(_score, list(classifiers.values()), columns, n_folds)
+        score = partial(_score, plans, subsets, n_folds)
         finished = self._report.map(score, (inputs(*case) for case in cases), "Cross-validations")
         rows = []
         for (subject, classes, shuffle), outcome in zip(cases, finished, strict=True):
             case = {"subject": subject, "classes": " / ".join(classes), "shuffle": shuffle}
-            for protocol, (ours, baseline) in zip(PROTOCOLS, outcome, strict=True):
-                both = *_rows(ours, list(subsets or classifiers)), *_rows(baseline, [BASELINE])
-                rows += [case | {"protocol": protocol} | row for row in both]
-        results = TaskResults(self._report, rows, chance=100 / len(sets[0]), label=self._label)
-        folds = (
-            f"{' or '.join(map(str, sorted(set(results.rows(protocol)['n_folds']))))} {protocol}"
-            for protocol in PROTOCOLS
-        )
-        self._report.say(
-            f"Folds: {', '.join(folds)}. Repeats: {n_repeats} (the paper has 4). "
-            f"Shuffles of the labels, with one repeat each: {n_shuffles}."
-        )
-        return results
+            rows += [case | row for row in outcome]
+        return TaskResults(self._report, rows, chance=100 / len(sets[0]), label=self._label)
+
+
+def as_in_the_paper(blocks: data.Trials) -> data.Trials:
+    """Halve the rate to 250 Hz, and keep equally many blocks of each task: the nearest in time."""
+    from scipy.signal import resample_poly
+
+    rest, task = (np.flatnonzero(blocks.labels == name) for name in ("rest", "arithmetic"))
+    n_each = min(len(rest), len(task))
+    kept = np.r_[rest[-n_each:], task[:n_each]]
+    halved = resample_poly(blocks.data[kept], 1, 2, axis=-1, padtype="line")
+    return replace(blocks, data=halved, labels=blocks.labels[kept], sfreq=blocks.sfreq / 2)
 
 
 def log_band_power(segments: FloatArray, sfreq: float) -> FloatArray:
@@ -189,21 +241,21 @@ def log_band_power(segments: FloatArray, sfreq: float) -> FloatArray:
 
 
 def _score(
-    classifiers: list["BaseEstimator | str"],
-    subsets: list[ArrayLike] | None,
-    n_folds: int,
-    inputs: _Inputs,
-) -> list[tuple["SegmentScores", "SegmentScores"]]:
+    plans: Sequence[_Plan], subsets: Mapping[str, ArrayLike] | None, n_folds: int, inputs: _Inputs
+) -> list[dict[str, Any]]:
     from memdlib.classify import score_segments
 
     features, power, labels, n_repeats, seed = inputs
-    outcomes = []
-    for protocol in PROTOCOLS:
+    columns, rows = None if subsets is None else list(subsets.values()), []
+    for protocol, (classifiers, by_trial, select_inside) in zip(PROTOCOLS, plans, strict=True):
         rules: dict[str, Any] = {"n_folds": n_folds, "n_repeats": n_repeats, "seed": seed}
-        rules["by_trial"] = rules["select_inside"] = protocol == LEAK_FREE
-        ours = score_segments(features, labels, classifiers=classifiers, subsets=subsets, **rules)
-        outcomes.append((ours, score_segments(power, labels, **rules)))
-    return outcomes
+        rules |= {"by_trial": by_trial, "select_inside": select_inside}
+        models = list(classifiers.values())
+        ours = score_segments(features, labels, classifiers=models, subsets=columns, **rules)
+        baseline = score_segments(power, labels, **rules)
+        both = *_rows(ours, list(subsets or classifiers)), *_rows(baseline, [BASELINE])
+        rows += [{"protocol": protocol} | row for row in both]
+    return rows
 
 
 def _rows(scores: "SegmentScores", names: Sequence[str]) -> Iterator[dict[str, Any]]:

@@ -1,0 +1,67 @@
+"""What the paper leaves open, and the scores under each reading of it."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+from memdlib.papers.diez._results import TaskResults
+from memdlib.papers.diez._tasks import MentalTasks
+from memdlib.report import Choice, Readings
+
+if TYPE_CHECKING:
+    from sklearn.base import BaseEstimator
+
+    from memdlib.classify import IMFFeatures
+
+_OPEN: dict[str, tuple[str, list[Any]]] = {
+    "select_inside": ("Selection inside the folds", [False, True]),
+    "filter_order": ("Filter order", [5, 10]),
+    "stop": ("Stop rule", ["rilling", "fixed"]),
+    "n_bins": ("Entropy bins", [8, 16, 64]),
+    "n_levels": ("Lempel-Ziv levels", [2, 4, 8]),
+    "validation_fraction": ("Share held out", [0.15, 0.3]),
+}
+_OF_FEATURES = ("stop", "n_bins", "n_levels")
+
+
+def over_readings(
+    tasks: MentalTasks,
+    results: TaskResults,
+    extractor: "IMFFeatures",
+    classifiers: Mapping[str, "BaseEstimator | str"],
+    *,
+    try_all: bool,
+    **design: Any,
+) -> Readings[TaskResults]:
+    """Repeat `results = tasks.compare(..., **design)` with one open choice changed at a time.
+
+    To save time, the other readings get the first repeat's folds only, no shuffles, and no
+    networks leak-free.
+    """
+    from sklearn.base import clone
+
+    linear = {name: each for name, each in classifiers.items() if isinstance(each, str)}
+    networks = {name: each for name, each in classifiers.items() if not isinstance(each, str)}
+    default = {"select_inside": False, "filter_order": tasks._order}
+    default |= {name: getattr(extractor, name) for name in _OF_FEATURES}
+    if networks:
+        default["validation_fraction"] = next(iter(networks.values())).validation_fraction
+    design |= {"n_repeats": 1}
+
+    def measure(**settings: Any) -> TaskResults:
+        if settings == default:
+            return results
+        segments = tasks._cut(settings["filter_order"])
+        other = clone(extractor).set_params(**{name: settings[name] for name in _OF_FEATURES})
+        decoders = linear | {
+            name: clone(each).set_params(validation_fraction=settings["validation_fraction"])
+            for name, each in networks.items()
+        }
+        plans = [(decoders, False, settings["select_inside"]), (linear, True, True)]
+        return tasks._compare(segments, tasks._describe(other, segments), plans, 0, **design)
+
+    choices = (
+        Choice(name, default[name], among, label=label, tried=None if try_all else [])
+        for name, (label, among) in _OPEN.items()
+        if name in default
+    )
+    return tasks._report.readings(measure, *choices)
