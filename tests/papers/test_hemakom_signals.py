@@ -51,3 +51,8 @@ def test_a_watcher_is_set_against_the_other_person_with_the_same_light():
     assert ssvep.z_test(result, "y1-s1") == pytest.approx(2 * stats.norm.sf(2))
     assert ssvep.lead(result, "y1-s1").tolist() == [1, 3]
     assert ssvep.smaller_lead(result).value == -1
+
+
+def test_a_relative_change_may_reach_below_zero():
+    changes = pd.Series([1.0, 60.0], pd.Index([0, 1], name="Realisation"))
+    assert tones.mean(changes, "%").low < 0

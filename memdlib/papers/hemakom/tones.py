@@ -4,6 +4,7 @@ Scores are tables with a column for each measure and a row for each of `LEVELS`.
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -25,7 +26,8 @@ def differences(scores: pd.DataFrame) -> pd.DataFrame:
 
 def mean(values: pd.Series, unit: str = "") -> Estimate:
     """Settings share their noise, so they are averaged within each realisation first."""
-    return Estimate.of_mean(values.groupby("Realisation").mean(), unit=unit)
+    # The unit is set afterwards, since a relative change in "%" does not end at 0 and 100.
+    return replace(Estimate.of_mean(values.groupby("Realisation").mean()), unit=unit)
 
 
 def median(values: pd.Series, unit: str = "") -> Estimate:
