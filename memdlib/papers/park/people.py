@@ -99,7 +99,6 @@ class People:
         if not self.is_group:
             return ""
         return (
-            "The paper shows one person, and says nothing of a group. Taken one by one, "
-            f"{shows.sum()} of our {len(shows)} people lie on the claim's side in the default "
-            "reading, some perhaps by chance."
+            f"The paper shows one person. In the default reading, {shows.sum()} of our "
+            f"{len(shows)} lean its way (untested singly)."
         )
