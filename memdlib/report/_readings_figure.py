@@ -83,5 +83,8 @@ def plot_readings(readings: Readings, axis: str, published: float | None, log: b
     figure.layout[f"{along}axis"].update(layout)
     figure.layout[f"{across}axis"].update(title_text=escape(axis))
     if log:
-        figure.layout[f"{across}axis"].update(type="log", minorloglabels="complete")
+        ends = np.concatenate([value, low, high, [published or 1]])
+        decades = np.ptp(np.log10(ends[np.isfinite(ends) & (ends > 0)]))
+        ticks_at = "D2" if decades < 3 else 1  # 1, 2 and 5 in each decade, or 1 alone
+        figure.layout[f"{across}axis"].update(type="log", minorloglabels="complete", dtick=ticks_at)
     return style(figure.update_layout(showlegend=True), height=height)
