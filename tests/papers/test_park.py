@@ -1,11 +1,13 @@
 from dataclasses import replace
 from types import SimpleNamespace
 
+import numpy as np
 import pandas as pd
 import pytest
 
 from memdlib import data
-from memdlib.study import ParkSubjects
+from memdlib.papers.park import ParkSubjects, decoding
+from memdlib.report import Choice, Estimate, Readings
 
 LISTED = ["1", "2", "4", "7"]
 WOBBLE = [-0.5, 0.5, -0.5, 0.5]
@@ -69,3 +71,62 @@ def test_three_subjects_give_no_verdict(cohort):
 def test_simulated_subjects_are_never_paired_with_the_paper(cohort):
     people, _ = cohort([1, "a"], source="simulated")
     assert (list(people.recordings), people.listed) == (["sim 1"], [])
+
+
+@pytest.mark.parametrize(("gap", "holds"), [(9, None), (1, True), (-9, False)])
+def test_a_better_baseline_does_not_count_against_the_paper(cohort, gap, holds):
+    people, claims = cohort([1, 2, 4, 7])
+    published = pd.Series([60.0, 70, 80, 90], LISTED)
+    people.claim_level("Level", published + gap + WOBBLE, published, open_baseline=True)
+    people.claim_level("Level", published + gap + WOBBLE, published)
+    assert [claim["holds"] for claim in claims] == [holds, gap == 1]
+    assert ("can do better" in claims[0]["why_untested"]) is (gap == 9)
+
+
+def test_each_reading_is_judged_against_the_same_subjects(cohort):
+    people, claims = cohort([1, 2, 4, 7])
+    published = pd.Series([2.0, 3, 2, 3, 50], [*LISTED, "25"])
+    gains = [pd.Series(WOBBLE, LISTED) + gain for gain in (0, 2, 9)]
+    ours = Readings([Choice("c", 0, [1, 2])], [{"c": c} for c in range(3)], gains)
+    for protocol in people.tested:
+        people.claim_gain("Gain", ours, published, protocol=protocol, significance=0.001)
+    people.claim_level("Level", ours, published)
+    assert claims[0]["published"] == "+2.5 points on these subjects"
+    assert claims[0]["holds"].results == [False, None, True]
+    assert [claim["origin"] for claim in claims[:2]] == ["paper", "ours"]
+    assert claims[2]["holds"].results == [True, True, False]
+
+
+def test_physionet_only_stands_in_for_table_iii(cohort):
+    assert cohort([1, 2])[0].source_of_compared().kind == "stand-in"
+
+
+def test_the_published_tables_give_the_means_that_the_paper_states():
+    table_iii, table_iv = (decoding.PAPER.loc[n] for n in (decoding.TABLE_III, decoding.TABLE_IV))
+    assert list(table_iv[decoding.FOUR].mean().round(1)) == [74.8, 72.3, 64.9, 77.7]
+    assert list(83.3 - table_iii.mean()) == pytest.approx(
+        [11.6, 7.8, 4, 20.9, 6.7, 1.1, 0], abs=0.06
+    )
+    assert list(decoding.TABLE_V.mean().round(1)) == [75.5, 74.1]
+    gains = table_iv["NA-MEMD"] - table_iv["Butterworth"]
+    assert gains.drop("25").mean() == pytest.approx(1.4, abs=0.05)
+
+
+def test_the_lead_is_over_each_subjects_best_rival_or_the_best_on_average():
+    table = decoding.PAPER.loc[decoding.TABLE_III]
+    assert list(decoding.lead(table, "for each subject")) == pytest.approx([1.4, 6.6, 6.6, 1.0])
+    assert list(decoding.lead(table, "on average")) == pytest.approx([1.9, 7.1, 6.6, 0.4])
+
+
+def test_each_trial_keeps_its_own_imfs_in_the_band():
+    hertz = np.array([[50, 20, 10, 0], [25, 12, 5, 2]])
+    imfs = np.sin(2 * np.pi * hertz[..., None, None] * np.arange(320) / 160) * [[1], [2]]
+    expected = [imfs[0, 1:3].sum(axis=0), imfs[1, :2].sum(axis=0)]
+    np.testing.assert_allclose(decoding.sum_in_band(imfs, 160, (8, 30)), expected)
+
+
+@pytest.mark.parametrize(
+    ("gain", "verb"), [(2, "beats"), (0.5, "does not measurably beat"), (-2, "trails")]
+)
+def test_the_verb_follows_the_interval(gain, verb):
+    assert decoding.compare(Estimate(gain, gain - 1, gain + 1)) == verb

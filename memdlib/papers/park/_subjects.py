@@ -1,11 +1,12 @@
 """What the two decoding experiments of Park et al. 2013 share: subjects, splits and rules."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
 
 from memdlib import data
 from memdlib._checks import check_integer
-from memdlib.report import Estimate, Report
+from memdlib.report import Estimate, Readings, Report
 
 if TYPE_CHECKING:  # These are slow to import, and the command line loads this module.
     import pandas as pd
@@ -18,6 +19,11 @@ _PAPER_SPLITS = 100
 _FEWEST = 4  # subjects, for a verdict
 _TOLERANCE = 4  # points of accuracy
 _TOO_FEW = "Needs the recordings of more of the paper's subjects."
+_TOO_WIDE = "With these subjects, the interval is too wide to tell."
+_BETTER = (
+    "Ours scores higher, and the paper does not give its settings. So this baseline can do better, "
+    "which does not make the paper's figure wrong."
+)
 
 
 class ParkSubjects:
@@ -40,6 +46,8 @@ class ParkSubjects:
         The `Trials` of 11 central electrodes, by the subject's name as text.
     competition, physionet
         The names from each data set. Simulated subjects have PhysioNet's layout and its place.
+    compared
+        Who serves for Fig. 7 and Table III: the Competition subjects, or else the others.
     listed
         The names that are also in the paper's tables.
     tested
@@ -79,6 +87,7 @@ class ParkSubjects:
             }
         self.recordings = competition | physionet
         self.competition, self.physionet = list(competition), list(physionet)
+        self.compared = self.competition or self.physionet
         self.listed = self.found(_IN_THE_PAPER)
         self.tested = {"as published": self.listed, "leak-free": list(self.recordings)}
 
@@ -114,6 +123,13 @@ class ParkSubjects:
     def source_of(self, names: Sequence[str]) -> list[data.Source]:
         """The `source=` of a result that rests on these subjects only."""
         return [self._choice.source_of(self.recordings[name] for name in names)] if names else []
+
+    def source_of_compared(self) -> data.Source:
+        """The source of `compared`, in which PhysioNet is only a stand-in."""
+        [source] = self.source_of(self.compared)
+        if self.competition or source.kind != "paper":
+            return source
+        return replace(source, kind="stand-in", name="PhysioNet, in place of Competition IV set 1")
 
     def is_complete(self, names: Sequence[str] = _IN_THE_PAPER) -> bool:
         """Whether this run has all of `names`, and as many splits as the paper."""
@@ -162,64 +178,117 @@ class ParkSubjects:
                 "paired p. As published, over the listed subjects; leak-free, over everyone.",
             )
 
+    def level(self, ours: "pd.Series", published: "pd.Series") -> Estimate:
+        """Our mean accuracy on the subjects in `published`, with the interval of the paired gap."""
+        here = self.found(published.index)
+        return Estimate.of_mean(published[here].mean() + (ours - published)[here], unit="%")
+
     def claim_level(
-        self, statement: str, ours: "pd.Series", published: "pd.Series", *, why_missing: str = ""
+        self,
+        statement: str,
+        ours: "pd.Series | Readings[pd.Series]",
+        published: "pd.Series",
+        *,
+        why_missing: str = "",
+        open_baseline: bool = False,
     ) -> None:
-        """Claim a published accuracy. Both are in percent, by subject, and are paired."""
+        """Claim a published accuracy. Both are in percent, by subject, and are paired.
+
+        An `open_baseline` is a rival whose settings the paper omits, so ours may be a better one.
+        """
         names = list(published.index)
         here = self.found(names)
         target = published[here or names].mean()
-        level = Estimate.of_mean(target + (ours - published)[here], unit="%") if here else None
+
+        def is_better(level: Estimate) -> bool:
+            return open_baseline and bool(level.above(target + _TOLERANCE))
+
+        def holds(level: Estimate) -> bool | None:
+            is_near = None if is_better(level) else level.within(target, _TOLERANCE)
+            return self.if_enough(here, is_near)
+
+        levels, why = None, why_missing or _TOO_FEW
+        if here:
+            levels = _each(ours, lambda scores: self.level(scores, published))
+            why = _BETTER if is_better(_default(levels)) else _TOO_WIDE
         self._report.claim(
             f"{statement} ({self._coverage(names)}).",
             published=f"{target:.1f}%" + (" on these subjects" if here else ""),
-            ours=level,
-            rule=f"Reproduced if the paired 95% interval lies within {_TOLERANCE} points of the "
-            "published mean, and not reproduced if all of it lies further away.",
-            holds=self.if_enough(here, level.within(target, _TOLERANCE)) if level else None,
+            ours=levels,
+            rule=f"Holds if the paired 95% interval lies within {_TOLERANCE} points of the "
+            "published mean, and fails if all of it lies further "
+            + ("below. A better baseline decides nothing." if open_baseline else "away."),
+            holds=_each(levels, holds) if here else None,
             source=self.source_of(here),
-            why_untested="" if here else why_missing or _TOO_FEW,
+            why_untested=_TOO_FEW if 0 < len(here) < _FEWEST else why,
         )
 
     def claim_gain(
         self,
         statement: str,
-        ours: "pd.Series",
+        ours: "pd.Series | Readings[pd.Series]",
         published: "pd.Series | float",
         *,
         protocol: str,
         significance: float,
+        note: str = "",
     ) -> None:
         """Claim a gain in points, given by subject, at the paper's one-tailed `significance`.
 
-        Published gains by subject are averaged over the listed subjects of this run.
+        Published gains by subject are averaged over the listed subjects of this run. A leak-free
+        claim is our own check.
         """
         from memdlib.classify import paired_test
 
-        names, whose = self.tested[protocol], ""
-        if not isinstance(published, int | float):
-            published = float(published[self.listed or published.index].mean())
-            whose = " on these subjects" if self.listed else ""
-        gain, holds = None, None
-        if len(names) > 1:
-            test = paired_test(ours[names], 0 * ours[names])
-            gain = Estimate(test.mean, test.low, test.high, "points")
-            if test.p_value < significance:
-                holds = True
-            elif test.high < published or self.is_complete():  # Fewer people refute nothing.
-                holds = False
-        coverage = self._coverage() if protocol == "as published" else f"{len(names)} subjects"
+        names, whose, is_papers = self.tested[protocol], "", protocol == "as published"
+
+        def p_value(gains: "pd.Series") -> float:
+            return paired_test(gains[names], 0 * gains[names]).p_value
+
+        if isinstance(published, int | float):
+            target = published
+        else:
+            target = float(published[self.listed or published.index].mean())
+            if self.listed:
+                whose = " on these subjects" if is_papers else " on the listed subjects of this run"
+            if is_papers and len(names) > 1:
+                theirs = (
+                    f"On these subjects the paper's own rows give p = {p_value(published):.2g}."
+                )
+                note = f"{theirs} {note}".strip()
+
+        def gain(gains: "pd.Series") -> Estimate:
+            return Estimate.of_mean(gains[names], unit="points")
+
+        def holds(gains: "pd.Series") -> bool | None:
+            if len(names) < _FEWEST:
+                return None
+            if p_value(gains) < significance:
+                return True
+            # Missing the level with fewer people than the paper had refutes nothing.
+            return False if gain(gains).high < target or self.is_complete() else None
+
         self._report.claim(
-            f"{statement} ({coverage}).",
-            published=f"{published:+.1f} points{whose}",
-            ours=gain,
-            rule=f"Reproduced if the one-tailed paired p is below {significance:g}. Otherwise not "
-            "reproduced if the 95% interval lies below the published gain, or with all "
-            f"{len(_IN_THE_PAPER)} subjects and {_PAPER_SPLITS} splits.",
-            holds=self.if_enough(names, holds),
+            f"{statement} ({self._coverage() if is_papers else f'{len(names)} subjects'}).",
+            published=f"{target:+.1f} points{whose}",
+            ours=_each(ours, gain) if len(names) > 1 else None,
+            rule=f"Holds if the one-tailed paired p is below {significance:g}. Otherwise it fails "
+            "if the 95% interval lies below the published gain, or with all "
+            f"{len(_IN_THE_PAPER)} of the paper's subjects and {_PAPER_SPLITS} splits.",
+            holds=_each(ours, holds) if len(names) > 1 else None,
             source=self.source_of(names),
-            why_untested="" if gain else _TOO_FEW,
+            why_untested=_TOO_FEW if len(names) < _FEWEST else _TOO_WIDE,
+            origin="paper" if is_papers else "ours",
+            note=note,
         )
 
     def _coverage(self, names: Sequence[str] = _IN_THE_PAPER) -> str:
         return f"{len(self.found(names))} of its {len(names)} subjects"
+
+
+def _each(results: Any, function: Callable[[Any], Any]) -> Any:
+    return results.map(function) if isinstance(results, Readings) else function(results)
+
+
+def _default(results: Any) -> Any:
+    return results.default if isinstance(results, Readings) else results
