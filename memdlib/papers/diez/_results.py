@@ -1,11 +1,10 @@
 """The scores of `MentalTasks.compare`, with the controls and claims that every report shows."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
-from math import inf
 from typing import TYPE_CHECKING, Any
 
 from memdlib._checks import check_option
+from memdlib.papers._levels import NEEDS, TOLERANCE, judge_level, mean_of, per_reading, undecided
 from memdlib.report import Estimate, Readings, Report
 
 if TYPE_CHECKING:
@@ -13,10 +12,6 @@ if TYPE_CHECKING:
 
 AS_PUBLISHED, LEAK_FREE = PROTOCOLS = ("as published", "leak-free")
 BASELINE = "Band power"
-_MIN_SUBJECTS = 4  # With fewer, Student's interval is too erratic to show or to judge by.
-_NEEDS = f"An interval takes {_MIN_SUBJECTS} subjects."
-_NEVER_NEGATIVE = ("bits", "features")
-_TOLERANCE = 4.0  # points of accuracy
 
 
 class TaskResults:
@@ -97,7 +92,7 @@ class TaskResults:
         ours: "pd.Series | Readings[pd.Series]",
         published: Mapping[str, float],
         *,
-        tolerance: float = _TOLERANCE,
+        tolerance: float = TOLERANCE,
         unit: str = "%",
         origin: str = "paper",
         replicates: bool = False,
@@ -109,28 +104,17 @@ class TaskResults:
         """
         import pandas as pd
 
-        paper = pd.Series(published)
-        subjects = (ours.default if isinstance(ours, Readings) else ours).index
-        is_paired = subjects.isin(paper.index).all()
-        target = paper[subjects].mean() if is_paired else paper.mean()
-        shift = target - paper[subjects] if is_paired else 0
-        estimate = _each(ours, lambda values: mean_of(values + shift, unit))
-        is_part = is_paired and len(subjects) < len(paper)
-        styles = {"%": f"{target:.1f}%", "points": f"{target:+.1f} points"}
-        figure = styles.get(unit, f"{target:.3g} {unit}".strip())
-        size = f"{tolerance:g} {'points' if unit == '%' else unit}".strip()
-        self._report.claim(
+        return judge_level(
+            self._report,
             statement,
-            published=figure + (" on these subjects" if is_part else ""),
-            ours=estimate,
-            rule=f"The 95% interval over subjects{', paired with the paper,' if is_paired else ''} "
-            f"lies within {size} of the published mean. {_NEEDS}",
-            holds=_each(estimate, lambda each: each.within(target, tolerance)),
+            ours,
+            pd.Series(published),
+            tolerance=tolerance,
+            unit=unit,
             origin=origin,
             replicates=replicates,
             note=note,
         )
-        return estimate
 
     def claim_above(
         self,
@@ -150,14 +134,14 @@ class TaskResults:
         With a table of subjects by comparisons, the claim is about every column. Returns the
         `Estimate`, or `Readings` of it.
         """
-        estimate = _each(ours, lambda table: _least(table, unit))
+        estimate = per_reading(ours, lambda table: _least(table, unit))
         self._report.claim(
             statement,
             published=published,
             ours=estimate,
-            rule=f"The 95% interval over subjects of {measure} lies above {limit:g}. {_NEEDS}",
-            holds=_each(estimate, lambda each: each.above(limit)),
-            why_untested=_undecided(ours),
+            rule=f"The 95% interval over subjects of {measure} lies above {limit:g}. {NEEDS}",
+            holds=per_reading(estimate, lambda each: each.above(limit)),
+            why_untested=undecided(ours),
             origin=origin,
             replicates=replicates,
             note=note,
@@ -190,7 +174,7 @@ class TaskResults:
             published=published,
             ours=estimates,
             rule=f"The 95% interval over subjects of {measure} lies above 0. It is undecided "
-            f"unless that is so leak-free too, since the leak rewards any added feature. {_NEEDS}",
+            f"unless that is so leak-free too, since the leak rewards any added feature. {NEEDS}",
             holds=readings.map(judge),
             why_untested="The intervals cannot tell a gain from none, or from the leak's.",
             replicates=True,
@@ -213,13 +197,13 @@ class TaskResults:
 
         Returns the gain over the baseline, as `claim_above` does.
         """
-        scores = _each(readings or self, lambda results: results.mean(LEAK_FREE))
+        scores = per_reading(readings or self, lambda results: results.mean(LEAK_FREE))
         statement = f"Leak-free, {what} keeps its published accuracy."
-        accuracy = _each(scores, lambda table: table[decoder])
+        accuracy = per_reading(scores, lambda table: table[decoder])
         self.claim_level(statement, accuracy, published, origin="ours", note=note)
         return self.claim_above(
             f"Leak-free, {what} is more accurate with IMF features than with band power.",
-            _each(scores, lambda table: table[decoder] - table[BASELINE]),
+            per_reading(scores, lambda table: table[decoder] - table[BASELINE]),
             published="No such baseline; it beats other studies' results on its recordings",
             measure="the gain in accuracy",
             origin="ours",
@@ -228,26 +212,7 @@ class TaskResults:
         )
 
 
-def mean_of(values: "pd.Series", unit: str = "%") -> Estimate:
-    """The mean over subjects, with its interval if they are enough for one."""
-    estimate = Estimate.of_mean(values, unit=unit)
-    if len(values) < _MIN_SUBJECTS:
-        return replace(estimate, low=-inf, high=inf)
-    return replace(estimate, low=max(estimate.low, 0)) if unit in _NEVER_NEGATIVE else estimate
-
-
 def _least(table: "pd.Series | pd.DataFrame", unit: str = "points") -> Estimate:
     import pandas as pd
 
     return Estimate.smallest(mean_of(each, unit) for _, each in pd.DataFrame(table).items())
-
-
-def _each(ours: Any, function: Callable[[Any], Any]) -> Any:
-    return ours.map(function) if isinstance(ours, Readings) else function(ours)
-
-
-def _undecided(ours: Any) -> str:
-    n_subjects = len(ours.default if isinstance(ours, Readings) else ours)
-    if n_subjects < _MIN_SUBJECTS:
-        return _NEEDS
-    return f"The interval over these {n_subjects} subjects reaches both sides of the limit."

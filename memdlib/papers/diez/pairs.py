@@ -10,7 +10,8 @@ import plotly.graph_objects as go
 
 from memdlib import classify, viz
 from memdlib._checks import FloatArray
-from memdlib.papers.diez._results import AS_PUBLISHED, BASELINE, LEAK_FREE, TaskResults, mean_of
+from memdlib.papers._levels import mean_of
+from memdlib.papers.diez._results import AS_PUBLISHED, BASELINE, LEAK_FREE, TaskResults
 from memdlib.papers.diez._tasks import MentalTasks
 from memdlib.papers.diez.published import TABLE_1, yardstick
 

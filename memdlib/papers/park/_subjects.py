@@ -1,11 +1,12 @@
 """What the two decoding experiments of Park et al. 2013 share: subjects, splits and rules."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from memdlib import data
 from memdlib._checks import check_integer
+from memdlib.papers._levels import MIN_SUBJECTS, judge_level, per_reading
 from memdlib.report import Estimate, Readings, Report
 
 if TYPE_CHECKING:  # These are slow to import, and the command line loads this module.
@@ -16,14 +17,8 @@ if TYPE_CHECKING:  # These are slow to import, and the command line loads this m
 _CENTRAL = ("FC3", "FC4", "Cz", "C3", "C4", "C5", "C6", "T7", "T8")
 _IN_THE_PAPER = ("a", "b", "f", "g", "1", "2", "4", "7", "12", "13", "15", "25", "26", "29")
 _PAPER_SPLITS = 100
-_FEWEST = 4  # subjects, for a verdict
-_TOLERANCE = 4  # points of accuracy
 _TOO_FEW = "Needs the recordings of more of the paper's subjects."
 _TOO_WIDE = "With these subjects, the interval is too wide to tell."
-_BETTER = (
-    "Ours scores higher, and the paper does not give its settings. So this baseline can do better, "
-    "which does not make the paper's figure wrong."
-)
 
 
 class ParkSubjects:
@@ -138,7 +133,7 @@ class ParkSubjects:
     @staticmethod
     def if_enough(names: Sequence[object], holds: bool | None) -> bool | None:
         """`holds`, or None if these subjects are fewer than the four that a verdict needs."""
-        return holds if len(names) >= _FEWEST else None
+        return holds if len(names) >= MIN_SUBJECTS else None
 
     def plot_paired(self, accuracy: "pd.DataFrame", method: str, rival: str) -> "go.Figure":
         """A panel of Fig. 8, from a table of subjects by methods in percent."""
@@ -198,30 +193,28 @@ class ParkSubjects:
         """
         names = list(published.index)
         here = self.found(names)
-        target = published[here or names].mean()
-
-        def is_better(level: Estimate) -> bool:
-            return open_baseline and bool(level.above(target + _TOLERANCE))
-
-        def holds(level: Estimate) -> bool | None:
-            is_near = None if is_better(level) else level.within(target, _TOLERANCE)
-            return self.if_enough(here, is_near)
-
-        levels, why = None, why_missing or _TOO_FEW
+        statement = f"{statement} ({self._coverage(names)})."
         if here:
-            levels = _each(ours, lambda scores: self.level(scores, published))
-            why = _BETTER if is_better(_default(levels)) else _TOO_WIDE
-        self._report.claim(
-            f"{statement} ({self._coverage(names)}).",
-            published=f"{target:.1f}%" + (" on these subjects" if here else ""),
-            ours=levels,
-            rule=f"Holds if the paired 95% interval lies within {_TOLERANCE} points of the "
-            "published mean, and fails if all of it lies further "
-            + ("below. A better baseline decides nothing." if open_baseline else "away."),
-            holds=_each(levels, holds) if here else None,
-            source=self.source_of(here),
-            why_untested=_TOO_FEW if 0 < len(here) < _FEWEST else why,
-        )
+            paired = per_reading(ours, lambda scores: scores[here])
+            source = self.source_of(here)
+            judge_level(
+                self._report,
+                statement,
+                paired,
+                published,
+                open_baseline=open_baseline,
+                source=source,
+            )
+        else:
+            self._report.claim(
+                statement,
+                published=f"{published.mean():.1f}%",
+                ours=None,
+                rule="The accuracy agrees with the paper's, subject by subject.",
+                holds=None,
+                source=[],
+                why_untested=why_missing or _TOO_FEW,
+            )
 
     def claim_gain(
         self,
@@ -261,7 +254,7 @@ class ParkSubjects:
             return Estimate.of_mean(gains[names], unit="points")
 
         def holds(gains: "pd.Series") -> bool | None:
-            if len(names) < _FEWEST:
+            if len(names) < MIN_SUBJECTS:
                 return None
             if p_value(gains) < significance:
                 return True
@@ -271,24 +264,16 @@ class ParkSubjects:
         self._report.claim(
             f"{statement} ({self._coverage() if is_papers else f'{len(names)} subjects'}).",
             published=f"{target:+.1f} points{whose}",
-            ours=_each(ours, gain) if len(names) > 1 else None,
+            ours=per_reading(ours, gain) if len(names) > 1 else None,
             rule=f"Holds if the one-tailed paired p is below {significance:g}. Otherwise it fails "
             "if the 95% interval lies below the published gain, or with all "
             f"{len(_IN_THE_PAPER)} of the paper's subjects and {_PAPER_SPLITS} splits.",
-            holds=_each(ours, holds) if len(names) > 1 else None,
+            holds=per_reading(ours, holds) if len(names) > 1 else None,
             source=self.source_of(names),
-            why_untested=_TOO_FEW if len(names) < _FEWEST else _TOO_WIDE,
+            why_untested=_TOO_FEW if len(names) < MIN_SUBJECTS else _TOO_WIDE,
             origin="paper" if is_papers else "ours",
             note=note,
         )
 
     def _coverage(self, names: Sequence[str] = _IN_THE_PAPER) -> str:
         return f"{len(self.found(names))} of its {len(names)} subjects"
-
-
-def _each(results: Any, function: Callable[[Any], Any]) -> Any:
-    return results.map(function) if isinstance(results, Readings) else function(results)
-
-
-def _default(results: Any) -> Any:
-    return results.default if isinstance(results, Readings) else results
