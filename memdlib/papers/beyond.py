@@ -130,5 +130,5 @@ def claim_gain(
 def shorten(trials: FloatArray) -> FloatArray:
     """(..., n_channels, 2 * n_channels) with the same covariances, which are all that CSP uses."""
     centred = trials - trials.mean(axis=-1, keepdims=True)
-    root = np.linalg.qr(centred.mT, mode="r").mT
+    root = np.swapaxes(np.linalg.qr(centred.mT, mode="r"), -1, -2)
     return np.concatenate([root, -root], axis=-1) * np.sqrt(root.shape[-1] / trials.shape[-1])
