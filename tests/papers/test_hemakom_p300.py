@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from memdlib import data
+from memdlib import cooperative, data
 from memdlib.papers.hemakom import p300_detection, p300_reconstruction, speller
 from memdlib.papers.hemakom.p300_reconstruction import ADAPTIVE, PLAIN, PUBLISHED
 from memdlib.report import Choice, Estimate, Readings
@@ -43,6 +43,27 @@ def test_table_2_counts_decisions_against_labels():
     assert list(table.loc["Paper"])[-2:] == [72.7, 59.3]
     assert list(table.loc["mean, fall 0.5"]) == ["1, 2", 3, 1, 2, 4, 75, 66.7]
     assert np.isnan(table.loc["mean, fall 0", "Sensitivity (%)"])
+
+
+def test_repeats_that_agree_still_have_an_interval():
+    rate = p300_detection.across_repeats(np.tile(np.arange(10) < 6, (6, 1)))
+    assert (rate.low, rate.value, rate.high) == pytest.approx((54, 60, 66), abs=0.1)
+
+
+def test_the_residue_changes_algorithm_2_only_where_it_is_the_strongest():
+    times = np.arange(240) / 1200
+    shot = np.sin(2 * np.pi * np.outer([20, 45], times))[:, None].repeat(3, axis=1)
+    sifting = {"alpha": 0.4, "n_noise": 3, "noise_snr_db": 20, "n_directions": 32, "seed": 0}
+    sifting |= {"n_realisations": 8, "n_segments": 25}
+    usual = cooperative.intrinsic_correlation(shot + 5, sfreq=1200, n_surrogates=0, **sifting)
+    people, noise = p300_detection.correlate_with_residue(shot, **sifting)
+    assert people.mean() == pytest.approx(usual.statistic, abs=0.05)
+    assert noise.mean() == pytest.approx(usual.noise.mean(), abs=0.05)
+    assert not p300_detection.exceeds(people, noise)
+
+    raised, _ = p300_detection.correlate_with_residue(shot + 5, **sifting)
+    assert raised.min() > 0.99
+    assert p300_detection.exceeds(raised, people)
 
 
 def test_labels_fit_only_where_both_measures_are_near():

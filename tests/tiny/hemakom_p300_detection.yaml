@@ -2,7 +2,7 @@ source: simulated  # the recordings may be installed with PySDKit
 n_noise: 2
 n_realisations: 2
 n_directions: 16
-other_snrs_db: [0.0]
+tried_residues: [true]
 n_null_pairs: 2
 n_pairs_at_1200_hz: 1
 null_snrs_db: [0.0]

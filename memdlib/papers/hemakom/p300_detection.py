@@ -8,7 +8,9 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 from numpy.typing import NDArray
+from scipy import stats
 
+import memdlib
 from memdlib import cooperative, data, viz
 from memdlib._checks import FloatArray
 from memdlib.report import Estimate, Readings
@@ -66,6 +68,50 @@ def compare_with_fig_8(shots: FloatArray, max_fall: float) -> str:
     )
 
 
+def correlate_with_residue(
+    shot: FloatArray,
+    *,
+    alpha: float,
+    n_noise: int,
+    noise_snr_db: float,
+    n_directions: int,
+    n_realisations: int,
+    n_segments: int,
+    seed: int,
+) -> tuple[FloatArray, FloatArray]:
+    """Steps i-xv if the residue can be a primary IMF: the people's values, and the noise's."""
+    x, n_times = np.concatenate(shot), shot.shape[-1]
+    # The noise is added here, since `memd` keeps no residue of its own noise channels.
+    level = np.sqrt(x.var(axis=1).mean()) * 10 ** (-noise_snr_db / 20)
+    noises = np.random.default_rng(seed).normal(0, level, (n_realisations, n_noise, n_times))
+    trials = np.array([np.vstack([x, noise]) for noise in noises])
+    d = memdlib.memd(trials, alpha=alpha, n_directions=n_directions)
+    modes, each = np.concatenate([d.imfs, d.residue[:, None]], axis=1), np.arange(n_realisations)
+    *people, noise = np.split(modes, [len(x) // 2, len(x)], axis=2)
+    primary = [(person**2).sum(axis=(2, 3)).argmax(axis=1) for person in people]
+    waves = [person[each, own].mean(axis=1) for person, own in zip(people, primary, strict=True)]
+    length = round(0.085 * SFREQ)
+    starts = np.linspace(0, n_times - length, n_segments).round().astype(np.intp)
+
+    def largest(first: FloatArray, second: FloatArray) -> FloatArray:
+        rows = first.reshape(-1, n_times), second.reshape(-1, n_times)
+        peaks = cooperative.peak_correlations(*rows, starts, length).max(axis=(1, 2))
+        return peaks.reshape(n_realisations, -1).mean(axis=1)
+
+    noise = noise[each, primary[0]]
+    return largest(*waves), largest(*(noise[:, side] for side in np.triu_indices(n_noise, k=1)))
+
+
+def exceeds(people: FloatArray, noise: FloatArray) -> bool:
+    """Steps xvi-xvii: the one-sided Z-test at 5%."""
+    error = np.sqrt((people.var(ddof=1) + noise.var(ddof=1)) / len(people))
+    return bool(people.mean() - noise.mean() > stats.norm.isf(0.05) * error)
+
+
+def name_reading(snr_db: float, residue: bool) -> str:
+    return f"{snr_db:g} dB{' with the residue' * residue}"
+
+
 def share(flags: Sequence[bool]) -> Estimate:
     """The percentage that are true, with its exact interval."""
     return Estimate.of_proportion(int(np.sum(flags)), len(flags), unit="%")
@@ -75,7 +121,11 @@ def across_repeats(flags: Flags) -> Estimate:
     """The percentage that are true in (n_repeats, n_trials); undefined without trials."""
     if not flags.size:
         return Estimate(np.nan, np.nan, np.nan, "%")
-    return Estimate.of_mean(100 * flags.mean(axis=1), unit="%")
+    mean = Estimate.of_mean(100 * flags.mean(axis=1), unit="%")
+    # Repeats that all agree do not rule out a rare change of decision.
+    unseen = Estimate.of_proportion(0, flags.size, unit="%").high
+    low, high = max(mean.value - unseen, 0), min(mean.value + unseen, 100)
+    return Estimate(mean.value, min(mean.low, low), max(mean.high, high), "%")
 
 
 def score(detected: Flags, positive: Flags) -> dict[str, Estimate]:
