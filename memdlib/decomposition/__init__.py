@@ -7,6 +7,8 @@ from ._assembly import warn_if_capped as warn_if_capped
 from ._directions import MAX_CHANNELS as MAX_CHANNELS
 from ._directions import direction_vectors
 from ._emd import ceemdan, eemd, emd
+from ._input import Input as Input
+from ._input import inspect_input as inspect_input
 from ._jobs import check_n_jobs as check_n_jobs
 from ._memd import adapt_directions, memd
 from ._memd import check_alpha as check_alpha
@@ -14,6 +16,13 @@ from ._mne import is_mne as is_mne
 from ._mne import select_channels as select_channels
 from ._noise import white_noise as white_noise
 from ._result import Decomposition, load
+from ._scales import type_scales as type_scales
+from ._scales import units_of as units_of
+from ._spans import SKIPPED as SKIPPED
+from ._spans import Span as Span
+from ._spans import gaps_between as gaps_between
+from ._spans import good_spans as good_spans
+from ._spans import within as within
 from ._stop import FixedCount, Rilling, SiftWarning, SNumber
 from ._stop import StopRule as StopRule
 

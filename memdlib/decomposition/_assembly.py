@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from memdlib._checks import FloatArray
 
-from ._mne import Recording
+from ._input import Input
 from ._result import Decomposition
 from ._sifting import NO_IMF, Mode
 from ._stop import SiftWarning
@@ -23,7 +23,7 @@ def assemble_series(
     blocks: list[list[Mode]],
     block_size: int,
     settings: dict[str, Any],
-    recording: Recording | None,
+    source: Input,
 ) -> Decomposition:
     """`blocks` hold the IMFs of `block_size` successive series each. They are emptied."""
     n_channels, n_times = x.shape[-2] if x.ndim > 1 else 1, x.shape[-1]
@@ -40,7 +40,7 @@ def assemble_series(
             imfs[place], n_sifts[place], converged[place] = modes.pop()
     shape = (*x.shape[:-2], n_levels, *x.shape[-2:-1])
     counts = Mode(imfs.reshape(*shape, n_times), n_sifts.reshape(shape), converged.reshape(shape))
-    return _finish(x, counts, None, settings, recording)
+    return _finish(x, counts, None, settings, source)
 
 
 def assemble_trials(
@@ -48,7 +48,7 @@ def assemble_trials(
     trials: Iterable[list[Mode]],
     n_expected: int,
     settings: dict[str, Any],
-    recording: Recording | None,
+    source: Input,
 ) -> Decomposition:
     """`trials` give each trial's IMFs, with any noise channels last. They are emptied.
 
@@ -75,7 +75,7 @@ def assemble_trials(
     padding = (np.arange(max(counts)) >= np.c_[counts]).reshape(n_sifts.shape)
     n_sifts[padding], converged[padding] = NO_IMF, True
     noise_imfs = noise if settings["n_noise"] else None
-    return _finish(x, Mode(imfs, n_sifts, converged), noise_imfs, settings, recording)
+    return _finish(x, Mode(imfs, n_sifts, converged), noise_imfs, settings, source)
 
 
 def _widened(store: NDArray[Any], n_filled: int, n_levels: int) -> NDArray[Any]:
@@ -98,7 +98,7 @@ def _finish(
     modes: Mode,
     noise_imfs: FloatArray | None,
     settings: dict[str, Any],
-    recording: Recording | None,
+    source: Input,
 ) -> Decomposition:
     imf_axis = max(x.ndim - 2, 0)
     residue = x.copy()
@@ -113,7 +113,9 @@ def _finish(
         n_sifts=np.maximum(modes.n_sifts, 0),
         converged=modes.converged,
         settings={**settings, "algorithm_version": ALGORITHM_VERSION},
-        _recording=recording,
+        _recording=source.recording,
+        _spans=None if source.spans == [(0, x.shape[-1])] else source.spans,
+        _column_names=source.column_names,
     )
 
 

@@ -1,6 +1,6 @@
 """EMD of single series, and its two ensemble forms."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import islice
 from math import prod
 from typing import Any
@@ -17,6 +17,7 @@ from ._memory import check_memory, expected_imfs
 from ._realisations import REALISATIONS_PER_JOB, ceemdan_modes, eemd_sums, mean_of_sums
 from ._result import Decomposition
 from ._sifting import Mode, sift_rows
+from ._spans import SKIPPED, join_spans
 from ._stop import StopRule, resolve_stop
 
 _SAMPLES_PER_JOB = 2**15
@@ -29,24 +30,31 @@ def emd(
     stop: str | StopRule = "rilling",
     max_sifts: int = 1000,
     picks: Any = None,
+    skip_by_annotation: str | Sequence[str] = SKIPPED,
     n_jobs: int | None = None,
     progress: bool = False,
 ) -> Decomposition:
     """Empirical mode decomposition (Huang et al. 1998) of each series on its own.
 
-    `x` has shape (..., n_times), or is an MNE Raw, Epochs or Evoked. The options are those of
-    `memd`.
+    `x` has shape (..., n_times), or is a DataFrame or an MNE Raw, Epochs or Evoked. The options
+    are those of `memd`.
     """
-    source = inspect_input(x, picks)
+    source = inspect_input(x, picks, skip_by_annotation)
     rule, settings = _shared_settings("emd", stop, max_sifts, max_imfs, n_jobs)
     signal, rows, n_imfs = _read_rows(source, settings, n_copies=1)
     size = max(1, _SAMPLES_PER_JOB // rows.shape[1])
-    jobs = [(rows[first : first + size], rule, max_imfs) for first in range(0, len(rows), size)]
+    firsts = range(0, len(rows), size)
+    jobs = [
+        (rows[first : first + size, start:end], rule, max_imfs)
+        for first in firsts
+        for start, end in source.spans
+    ]
+    job_size = rows[:size].size // len(source.spans)
     with running(
-        _emd_modes, jobs, n_jobs=n_jobs, job_size=jobs[0][0].size, n_imfs=n_imfs, progress=progress
+        _emd_modes, jobs, n_jobs=n_jobs, job_size=job_size, n_imfs=n_imfs, progress=progress
     ) as results:
-        blocks = list(results)
-    return warn_if_capped(assemble_series(signal, blocks, size, settings, source.recording))
+        blocks = [join_spans(results, source.spans, rows.shape[1]) for _ in firsts]
+    return warn_if_capped(assemble_series(signal, blocks, size, settings, source))
 
 
 def eemd(
@@ -59,32 +67,37 @@ def eemd(
     stop: str | StopRule = "rilling",
     max_sifts: int = 1000,
     picks: Any = None,
+    skip_by_annotation: str | Sequence[str] = SKIPPED,
     n_jobs: int | None = None,
     progress: bool = False,
 ) -> Decomposition:
     """Ensemble EMD (Wu and Huang 2009): the mean IMFs of `n_ensemble` noisy copies of each series.
 
     The white noise has `noise_std` times the series' standard deviation. It comes in pairs of
-    opposite sign, so with an even `n_ensemble` none is left in the sum of the IMFs. `seed` is one
-    number for all series or an array with one for each. The other options are those of `memd`.
+    opposite sign, so that none is left in the IMFs' sum or the residue: an odd `n_ensemble` is
+    rounded up. `seed` is one number for all series or an array with one for each. The other options
+    are those of `memd`.
     """
-    source = inspect_input(x, picks)
+    source = inspect_input(x, picks, skip_by_annotation)
     rule, settings = _shared_settings("eemd", stop, max_sifts, max_imfs, n_jobs)
     seeds = _add_ensemble_settings(settings, n_ensemble, noise_std, seed, source)
+    n_ensemble = settings["n_ensemble"] = settings["n_ensemble"] + settings["n_ensemble"] % 2
     n_at_once = min(n_ensemble, REALISATIONS_PER_JOB)
     signal, rows, n_imfs = _read_rows(source, settings, n_copies=n_at_once)
     firsts = range(0, n_ensemble, REALISATIONS_PER_JOB)
     jobs = [
-        (row, row_seed, first, min(n_at_once, n_ensemble - first), noise_std, rule, max_imfs)
+        (piece, row_seed, first, min(n_at_once, n_ensemble - first), noise_std, rule, max_imfs)
         for row, row_seed in zip(rows, seeds, strict=True)
+        for piece in (row[start:end] for start, end in source.spans)
         for first in firsts
     ]
-    job_size = n_at_once * rows.shape[1]
+    job_size = n_at_once * rows.shape[1] // len(source.spans)
     with running(
         eemd_sums, jobs, n_jobs=n_jobs, job_size=job_size, n_imfs=n_imfs, progress=progress
     ) as results:
-        blocks = [mean_of_sums(islice(results, len(firsts)), n_ensemble) for _ in rows]
-    return warn_if_capped(assemble_series(signal, blocks, 1, settings, source.recording))
+        means = (mean_of_sums(islice(results, len(firsts)), n_ensemble) for _ in jobs)
+        blocks = [join_spans(means, source.spans, rows.shape[1]) for _ in rows]
+    return warn_if_capped(assemble_series(signal, blocks, 1, settings, source))
 
 
 def ceemdan(
@@ -97,28 +110,31 @@ def ceemdan(
     stop: str | StopRule = "rilling",
     max_sifts: int = 1000,
     picks: Any = None,
+    skip_by_annotation: str | Sequence[str] = SKIPPED,
     n_jobs: int | None = None,
     progress: bool = False,
 ) -> Decomposition:
     """Complete ensemble EMD with adaptive noise, in the improved form of Colominas et al. (2014).
 
     Each remainder is the mean of the local means of `n_ensemble` copies of the one before, to
-    which the matching IMF of white noise was added. The options are those of `eemd`.
+    which the matching IMF of white noise was added. The options are those of `eemd`, but the
+    copies are not paired.
     """
-    source = inspect_input(x, picks)
+    source = inspect_input(x, picks, skip_by_annotation)
     rule, settings = _shared_settings("ceemdan", stop, max_sifts, max_imfs, n_jobs)
     seeds = _add_ensemble_settings(settings, n_ensemble, noise_std, seed, source)
     signal, rows, n_imfs = _read_rows(source, settings, n_copies=n_ensemble)
     jobs = [
-        (row, row_seed, n_ensemble, noise_std, rule, max_imfs)
+        (row[start:end], row_seed, n_ensemble, noise_std, rule, max_imfs)
         for row, row_seed in zip(rows, seeds, strict=True)
+        for start, end in source.spans
     ]
-    job_size = 2 * n_ensemble * rows.shape[1]
+    job_size = 2 * n_ensemble * rows.shape[1] // len(source.spans)
     with running(
         ceemdan_modes, jobs, n_jobs=n_jobs, job_size=job_size, n_imfs=n_imfs, progress=progress
     ) as results:
-        blocks = list(results)
-    return warn_if_capped(assemble_series(signal, blocks, 1, settings, source.recording))
+        blocks = [join_spans(results, source.spans, rows.shape[1]) for _ in rows]
+    return warn_if_capped(assemble_series(signal, blocks, 1, settings, source))
 
 
 def _emd_modes(monitor: Monitor, rows: FloatArray, rule: Rule, max_imfs: int | None) -> list[Mode]:

@@ -1,6 +1,7 @@
 """Multivariate EMD, with its noise-assisted and adaptive-projection modes."""
 
 import os
+from collections.abc import Sequence
 from math import prod
 from typing import Any
 
@@ -18,7 +19,9 @@ from ._kernels.workspace import LONGEST_CHUNK
 from ._memory import check_memory, expected_imfs
 from ._noise import white_noise
 from ._result import Decomposition
+from ._scales import type_scales
 from ._sifting import Mode, adapt, normalise, sift_channels, sift_rows
+from ._spans import SKIPPED, join_spans, within
 from ._stop import StopRule, resolve_stop
 
 _MAX_ALPHA = 100  # the directions have all but collapsed into one long before
@@ -37,6 +40,7 @@ def memd(
     stop: str | StopRule = "rilling",
     max_sifts: int = 1000,
     picks: Any = None,
+    skip_by_annotation: str | Sequence[str] = SKIPPED,
     n_jobs: int | None = None,
     progress: bool = False,
 ) -> Decomposition:
@@ -45,7 +49,8 @@ def memd(
     Parameters
     ----------
     x : array, shape (n_channels, n_times) or (n_trials, n_channels, n_times)
-        Or an MNE Raw, Epochs or Evoked. Up to 512 channels, in any one unit.
+        Up to 512 channels, in any one unit. Or a DataFrame with a row for each sample. Or an MNE
+        Raw, Epochs or Evoked, whose sensors of each unit are sifted at the same mean variance.
     alpha : float or "auto"
         How far the directions move towards the first principal component before each sift
         (APIT-MEMD, Hemakom et al. 2016). 0 is plain MEMD; the paper uses up to 1. "auto" sets it
@@ -69,13 +74,17 @@ def memd(
         An IMF that reaches this is kept as it is, with a `SiftWarning`.
     picks : channel names, types or indices, as in MNE
         The channels of an MNE object; by default its good data channels.
+    skip_by_annotation : str or list of str
+        As in MNE: how the annotations of a Raw begin, in any case, that are left out. There the
+        IMFs are zero and the residue holds the data, even NaN. What lies on either side is sifted
+        apart, also of an annotation without duration. ``()`` sifts the recording whole.
     n_jobs : int or None
         Threads, over trials or within one long recording; -1 is every core. None follows
         ``joblib.parallel_config``, and is 1 without one. It never changes the result.
     progress : bool
         Show a progress bar.
     """
-    source = inspect_input(x, picks)
+    source = inspect_input(x, picks, skip_by_annotation)
     *batch, n_channels, n_times = _check_shape(source)
     check_n_jobs(n_jobs)
     n_noise = check_integer("n_noise", n_noise, low=0, high=MAX_CHANNELS)
@@ -102,26 +111,32 @@ def memd(
     check_memory(signal_bytes * (n_imfs + 1), signal_bytes + workspace_bytes)
     signal = source.read()
     trials = signal.reshape(-1, n_channels, n_times)
-    n_threads = 1
-    if len(trials) == 1 and n_times > LONGEST_CHUNK:
-        n_threads = min(count_workers(n_jobs), os.cpu_count() or 1)
+    spans, n_threads = source.spans, 1
+    longest = max(end - start for start, end in spans)
+    if len(trials) == 1 and longest > max(LONGEST_CHUNK, n_times // 4):
+        n_threads, n_jobs = min(count_workers(n_jobs), os.cpu_count() or 1), 1
     jobs = [
-        (trial, trial_seed, vectors, rule, settings, n_threads)
+        (trial[:, start:end], source.ch_types, trial_seed, vectors, rule, settings, n_threads)
         for trial, trial_seed in zip(trials, seeds, strict=True)
+        for start, end in spans
     ]
-    job_size = len(vectors) * n_times * (n_sifted + 8) // 8
+    job_size = len(vectors) * longest * (n_sifted + 8) // 8
     with running(
-        _trial_modes, jobs, n_jobs=n_jobs, job_size=job_size, n_imfs=n_imfs, progress=progress
+        _scaled_modes, jobs, n_jobs=n_jobs, job_size=job_size, n_imfs=n_imfs, progress=progress
     ) as results:
-        result = assemble_trials(signal, results, n_imfs, settings, source.recording)
+        joined = (join_spans(results, spans, n_times) for _ in trials)
+        result = assemble_trials(signal, joined, n_imfs, settings, source)
     return warn_if_capped(result)
 
 
 def adapt_directions(directions: ArrayLike, x: ArrayLike, *, alpha: float | str) -> FloatArray:
     """Return `directions` as APIT-MEMD moves them for one sift of `x` (n_channels, n_times)."""
-    signal = inspect_input(x, None).read()
+    source = inspect_input(x)
+    signal = source.read()[..., within(source.spans, source.shape[-1])]
     if signal.ndim != 2:
         raise ValueError(f"x must have shape (n_channels, n_times); got {signal.shape}.")
+    if (scales := type_scales(signal, source.ch_types)) is not None:
+        signal = signal / scales
     return adapt(direction_vectors(len(signal), directions=directions), signal, check_alpha(alpha))
 
 
@@ -145,6 +160,19 @@ def _check_shape(source: Input) -> tuple[int, ...]:
             f"{MAX_CHANNELS}. If it is transposed, make time the last axis; else pick fewer."
         )
     return source.shape
+
+
+def _scaled_modes(
+    monitor: Monitor, trial: FloatArray, ch_types: list[str] | None, *options: Any
+) -> list[Mode]:
+    """Each trial has its own scales, so that its IMFs do not depend on the rest of the batch."""
+    scales = type_scales(trial, ch_types)
+    if scales is None:
+        return _trial_modes(monitor, trial, *options)
+    modes = _trial_modes(monitor, trial / scales, *options)
+    for mode in modes:
+        mode.imf[: len(trial)] *= scales
+    return modes
 
 
 def _trial_modes(

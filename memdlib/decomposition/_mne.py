@@ -1,12 +1,21 @@
 """MNE objects in and out. MNE itself is imported only when one is met or asked for."""
 
 import sys
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from memdlib._checks import FloatArray, nearest_name
+
+from ._bookkeeping import (
+    bookkeeping_from_text,
+    bookkeeping_to_text,
+    give_bookkeeping,
+    take_bookkeeping,
+)
+
+_DESCRIPTION = ("kind", "ch_names", "ch_types", "sfreq", "tmin", "events", "event_id")
 
 
 @dataclass(frozen=True)
@@ -20,11 +29,27 @@ class Recording:
     tmin: float  # of Raw: the time of its first sample
     events: list[list[int]] | None = None
     event_id: dict[str, int] | None = None
-    # The montage, annotations and metadata. They are not saved.
-    extras: dict[str, Any] = field(default_factory=dict, compare=False, repr=False)
+    bookkeeping: dict[str, Any] = field(default_factory=dict, compare=False, repr=False)
+    info: Any = field(default=None, compare=False, repr=False)  # not saved
+
+    @property
+    def start(self) -> float:
+        """The first of the object's `times`, which a Raw counts from 0."""
+        return 0.0 if self.kind == "raw" else self.tmin
 
     def stored(self) -> dict[str, Any]:
-        return {f.name: getattr(self, f.name) for f in fields(self) if f.name != "extras"}
+        """The entries of a saved file's header."""
+        return {
+            "recording": {name: getattr(self, name) for name in _DESCRIPTION},
+            "bookkeeping": bookkeeping_to_text(self.bookkeeping),
+        }
+
+    @classmethod
+    def from_stored(cls, header: dict[str, Any]) -> "Recording | None":
+        if not header["recording"]:
+            return None
+        kept = bookkeeping_from_text(header.get("bookkeeping", "{}"))
+        return cls(**header["recording"], bookkeeping=kept)
 
     def read(self, instance: Any) -> FloatArray:
         return instance.get_data(picks=[instance.ch_names.index(name) for name in self.ch_names])
@@ -32,29 +57,25 @@ class Recording:
     def rebuild(self, data: FloatArray) -> Any:
         import mne
 
-        info = self.extras.get("info") or mne.create_info(self.ch_names, self.sfreq, self.ch_types)
-        if self.kind == "evoked":
-            nave = self.extras.get("nave", 1)
-            return mne.EvokedArray(data, info, tmin=self.tmin, nave=nave, verbose="error")
-        if self.kind == "epochs":
-            return mne.EpochsArray(
-                data,
-                info,
-                events=np.array(self.events),
-                tmin=self.tmin,
-                event_id=self.event_id,
-                metadata=self.extras.get("metadata"),
-                on_missing="ignore",
-                proj=False,
-                verbose="error",
-            )
-        raw = mne.io.RawArray(data, info, first_samp=round(self.tmin * self.sfreq), verbose="error")
-        if "annotations" in self.extras:
-            annotations = self.extras["annotations"].copy()
-            if annotations.orig_time is None:  # MNE will add the first sample's time again
-                annotations.onset -= raw.first_time
-            raw.set_annotations(annotations, on_missing="ignore", verbose="error")
-        return raw
+        info = self.info or mne.create_info(self.ch_names, self.sfreq, self.ch_types)
+        first, kept = round(self.tmin * self.sfreq), self.bookkeeping
+        with mne.use_log_level("error"):
+            if self.kind == "raw":
+                instance = mne.io.RawArray(data, info, first_samp=first)
+            elif self.kind == "evoked":
+                named = {name: kept[name] for name in ("comment", "nave", "kind") if name in kept}
+                instance = mne.EvokedArray(data, info, tmin=first / self.sfreq, **named)
+            else:
+                instance = mne.EpochsArray(
+                    data, info, tmin=first / self.sfreq, proj=False, raw_sfreq=kept.get("raw_sfreq")
+                )
+                # The constructor refuses an epoch that was selected twice.
+                instance.events = np.array(self.events)
+                instance.event_id = dict(self.event_id or {})
+            if instance.times[0] != self.start:  # shifted or resampled off the grid of samples
+                instance.shift_time(self.start, relative=False)
+            give_bookkeeping(instance, self.kind, kept)
+        return instance
 
 
 def is_mne(x: object) -> bool:
@@ -72,21 +93,16 @@ def select_channels(instance: Any, picks: Any) -> tuple[Recording, tuple[int, ..
     info = _picked_info(instance.info, picks)
     shape: tuple[int, ...] = (info["nchan"], len(instance.times))
     kind, tmin, events, event_id = "evoked", instance.times[0], None, None
-    extras = {"info": info}
     if isinstance(instance, mne.io.BaseRaw):
         kind, tmin = "raw", instance.first_time
-        extras["annotations"] = instance.annotations.copy()
     elif isinstance(instance, mne.BaseEpochs):
         if not instance.preload:  # the number of epochs is unknown until the bad ones are dropped
             instance = instance.copy().drop_bad(verbose="error")
         kind, shape, events = "epochs", (len(instance), *shape), instance.events.tolist()
         event_id = {str(name): int(code) for name, code in instance.event_id.items()}
-        extras["metadata"] = None if instance.metadata is None else instance.metadata.copy()
-    else:
-        extras["nave"] = instance.nave
     names, types = list(info["ch_names"]), info.get_channel_types()
-    sfreq = float(info["sfreq"])
-    return Recording(kind, names, types, sfreq, float(tmin), events, event_id, extras), shape
+    sfreq, kept = float(info["sfreq"]), take_bookkeeping(instance, kind)
+    return Recording(kind, names, types, sfreq, float(tmin), events, event_id, kept, info), shape
 
 
 def _picked_info(info: Any, picks: Any) -> Any:

@@ -30,13 +30,13 @@ def eemd_sums(
     rule: Rule,
     max_imfs: int | None,
 ) -> list[Mode]:
-    """The IMFs summed over `count` realisations, from number `first` on."""
+    """The IMFs summed over an even `count` of realisations, from number `first` on."""
     scaled, exponent = normalise(series, axis=None)
     if np.ptp(scaled) == 0:
         return []
-    noise = white_noise(scaled, seed, (count + 1) // 2, stream=first)
+    noise = white_noise(scaled, seed, count // 2, stream=first)
     noise *= noise_std * scaled.std()
-    copies = np.concatenate([scaled + noise, scaled - noise[: count // 2]])
+    copies = np.concatenate([scaled + noise, scaled - noise])
     return [
         _pooled(np.ldexp(mode.imf.sum(axis=0), exponent), mode)
         for mode in sift_rows(monitor, copies, rule, max_imfs)

@@ -17,6 +17,7 @@ from memdlib._checks import FloatArray, check_integer
 from memdlib._files import replacing
 
 from ._mne import Recording
+from ._spans import Span
 
 _FORMAT = "memdlib-decomposition"
 _FORMAT_VERSION = 1
@@ -49,11 +50,33 @@ class Decomposition:
     converged: NDArray[np.bool_]
     settings: dict[str, Any]
     _recording: Recording | None = None
+    _spans: list[Span] | None = None
+    _column_names: list[str] | None = None
 
     @property
     def ch_names(self) -> list[str] | None:
-        """The channel names, if the input was an MNE object."""
-        return list(self._recording.ch_names) if self._recording else None
+        """The channel names, if the input was an MNE object or a DataFrame."""
+        names = self._recording.ch_names if self._recording else self._column_names
+        return None if names is None else list(names)
+
+    @property
+    def ch_types(self) -> list[str] | None:
+        """The channel types, if the input was an MNE object."""
+        return list(self._recording.ch_types) if self._recording else None
+
+    @property
+    def times(self) -> FloatArray | None:
+        """The `times` of the MNE object, if the input was one: for epochs, from the event."""
+        if self._recording is None:
+            return None
+        sfreq = self._recording.sfreq
+        first = round(self._recording.start * sfreq, 9)  # so that the event lies at exactly 0
+        return (first + np.arange(self.residue.shape[-1])) / sfreq
+
+    @property
+    def spans(self) -> list[Span]:
+        """The (start, stop) samples of the stretches that were sifted. Elsewhere IMFs are zero."""
+        return list(self._spans or [(0, self.residue.shape[-1])])
 
     @property
     def sfreq(self) -> float | None:
@@ -96,7 +119,9 @@ class Decomposition:
             "format": _FORMAT,
             "version": _FORMAT_VERSION,
             "settings": self.settings,
-            "recording": self._recording.stored() if self._recording else None,
+            **(self._recording.stored() if self._recording else {"recording": None}),
+            "spans": self._spans,
+            "column_names": self._column_names,
         }
         arrays = {name: getattr(self, name) for name in _ARRAYS}
         if self.noise_imfs is not None:
@@ -142,5 +167,7 @@ def _from_stored(header: dict[str, Any], stored: Any) -> Decomposition:
         **arrays,
         noise_imfs=stored.get("noise_imfs"),
         settings=header["settings"],
-        _recording=Recording(**header["recording"]) if header["recording"] else None,
+        _recording=Recording.from_stored(header),
+        _spans=[(start, stop) for start, stop in header.get("spans") or ()] or None,
+        _column_names=header.get("column_names"),
     )

@@ -19,7 +19,7 @@ from memdlib.decomposition import Decomposition, ceemdan, eemd, emd, load, memd,
 
 _METHODS: tuple[object, ...] = (emd, eemd, ceemdan, memd)
 _DEFAULT_GB = 10
-_NOT_SETTINGS = ("n_jobs", "progress")
+_NOT_SETTINGS = ("n_jobs", "progress", "skip_by_annotation")  # an array has no annotations
 # An entry, or the scratch file of one whose writer was killed.
 _OWN_FILE = re.compile(r"(\.[0-9a-f]+\.)?[0-9a-f]{64}\.npz")
 
@@ -113,6 +113,8 @@ def _key(method: Callable[..., object], args: tuple, options: dict[str, Any]) ->
         return None
     if "seed" in settings and settings["seed"] is None and settings.get("n_noise") != 0:
         return None
+    if method is eemd and isinstance(settings["n_ensemble"], int) and settings["n_ensemble"] > 0:
+        settings["n_ensemble"] += settings["n_ensemble"] % 2  # as eemd rounds it
     identity = [method.__name__, decomposition.ALGORITHM_VERSION, x.shape, x.dtype.str, settings]
     digest = hashlib.sha256(json.dumps(identity).encode("utf-8"))
     digest.update(np.ascontiguousarray(x).data)

@@ -128,7 +128,7 @@ def test_the_seed_alone_decides_the_noise(name):
 def test_trials_and_channels_do_not_share_their_noise():
     first_imfs = memdlib.memd(noise(2, 1, 2000), n_noise=1, seed=0).noise_imfs[:, 0, 0]
     assert abs(np.corrcoef(first_imfs)[0, 1]) < 0.1
-    swamped = memdlib.eemd(noise(2, 2000), n_ensemble=1, noise_std=10, seed=0).imfs[0]
+    swamped = memdlib.eemd(noise(2, 2000), n_ensemble=2, noise_std=10, seed=0).imfs[0]
     assert abs(np.corrcoef(swamped)[0, 1]) < 0.1
 
 

@@ -9,7 +9,7 @@ import pytest
 import memdlib
 from memdlib.cli import main
 from memdlib.report import cached
-from memdlib.report._cache import cache_files, cache_folder
+from memdlib.report._cache import _key, cache_files, cache_folder
 
 X = np.random.default_rng(0).normal(size=(3, 200))
 
@@ -165,3 +165,8 @@ def test_the_command_shows_and_clears_only_the_caches_own_files(capsys):
     assert removed.startswith("Removed 1 decomposition")
     assert after == f"0 decompositions (0B) in {cache_folder()}"
     assert [path.name for path in cache_folder().iterdir()] == ["mine.npz"]
+
+
+def test_an_odd_ensemble_shares_the_entry_of_the_even_one_that_it_becomes():
+    odd, even = (_key(memdlib.eemd, (X,), {"n_ensemble": n, "seed": 0}) for n in (3, 4))
+    assert odd == even
