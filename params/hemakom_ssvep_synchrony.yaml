@@ -1,7 +1,7 @@
 duration: 240.0
 n_realisations: 30
-n_null: 30
-steady_realisations: 2
+n_null: 60
+steady_realisations: 10
 tried_measures: [plv]
 tried_noise_snrs_db: [20.0]
 tried_stops: [rilling]

@@ -19,8 +19,12 @@ def test_the_papers_own_errors_give_its_ratio_and_meet_its_table():
     assert row["Near Table 1"] == 12
     assert p300_reconstruction.wins(errors) == [True] * 6
 
-    errors[ADAPTIVE][:, 0] *= 100
+    assert p300_reconstruction.distance_from_table_1(errors) == pytest.approx(0)
+
+    errors[ADAPTIVE][:4, 0] *= 1000  # a few strays
+    assert p300_reconstruction.error_ratio(errors, np.median).value == pytest.approx(13.5, abs=0.1)
     assert p300_reconstruction.summarise(errors)["Near Table 1"] == 11
+    errors[ADAPTIVE][4:, 0] *= 1000
     assert p300_reconstruction.wins(errors) == [False] + [True] * 5
 
 
@@ -30,7 +34,7 @@ def test_the_headline_keeps_the_default_and_marks_late_levels():
     ratios = Readings(
         [choice], [{"snr_db": x} for x in levels], [Estimate(x, x, x) for x in levels]
     )
-    rows = p300_reconstruction.headline_rows(ratios)
+    rows = p300_reconstruction.headline_rows(ratios, 50)
     assert [ratio.value for ratio in rows.values()] == [0, 20, 35, 40, 50, 60]
     assert list(rows)[2:5] == ["35 dB, our default", "40 dB", "50 dB, afterwards"]
 

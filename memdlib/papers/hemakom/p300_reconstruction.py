@@ -1,6 +1,7 @@
 """Table 1 of Hemakom et al. 2016, and the tables and figures that set our errors beside it."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -41,11 +42,11 @@ def simulate_average(number: int, seed: int) -> tuple[FloatArray, FloatArray, da
     return 1e6 * average, 1e6 * truth, people[0].source
 
 
-def error_ratio(errors: Errors) -> Estimate:
+def error_ratio(errors: Errors, average: Callable[..., Any] = np.mean) -> Estimate:
     """NA-MEMD's MSE over NA-APIT-MEMD's: the electrodes' geometric mean, bootstrapped."""
 
     def ratio(rows: Any) -> Any:
-        plain, adaptive = (errors[method][rows].mean(axis=-2) for method in (PLAIN, ADAPTIVE))
+        plain, adaptive = (average(errors[m][rows], axis=-2) for m in (PLAIN, ADAPTIVE))
         return np.exp(np.log(plain / adaptive).mean(axis=-1))
 
     count = len(errors[PLAIN])
@@ -77,15 +78,32 @@ def summarise(errors: Errors) -> dict[str, Any]:
     return {
         **{f"{method} (µV²)": round(mse.mean(), 4) for method, mse in errors.items()},
         "Ratio": error_ratio(errors),
+        "Ratio of medians": error_ratio(errors, np.median),
         "Near Table 1": int(is_near.to_numpy().sum()),
     }
 
 
-def headline_rows(ratios: Readings[Estimate]) -> dict[str, Estimate]:
-    """Up to six noise levels: the default, and then those that best span the curve."""
+def distance_from_table_1(errors: Errors) -> float:
+    """The mean number of doublings between the twelve mean errors and the published ones."""
+    return float(np.abs(np.log2(_means(errors) / PUBLISHED)).to_numpy().mean())
+
+
+def plot_curves(by_level: Readings[Errors]) -> go.Figure:
+    """The ratio of the mean errors against the noise level, above that of the median errors."""
+    averages: dict[str, Any] = {"Means, as in Table 1": np.mean, "Medians": np.median}
+    panels = {}
+    for name, average in averages.items():
+        ratios = by_level.map(partial(error_ratio, average=average))
+        published = PUBLISHED_RATIO if average is np.mean else None
+        panels[name] = ratios.plot("Gain (times)", published=published, log=True)
+    return viz.plot_panels(panels, share_y=False, row_height=220)
+
+
+def headline_rows(ratios: Readings[Estimate], nearest: float) -> dict[str, Estimate]:
+    """Up to six noise levels: the default, the `nearest` to Table 1, and others along the curve."""
     found = {settings["snr_db"]: ratio for settings, ratio in ratios}
     (choice,) = ratios.choices
-    wanted = dict.fromkeys([choice.default, 0, 20, 40, 50, 60, 80, *found])
+    wanted = dict.fromkeys([choice.default, nearest, 0, 20, 40, 60, 70, *found])
     notes = dict.fromkeys(choice.afterwards, ", afterwards") | {choice.default: ", our default"}
     levels = sorted([level for level in wanted if level in found][:6])
     return {f"{level:g} dB{notes.get(level, '')}": found[level] for level in levels}

@@ -11,7 +11,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from memdlib import viz
-from memdlib.report import Estimate
+from memdlib.report import Estimate, Readings
 
 LEVELS = ["Method", "SNR (dB)", "Directions", "Realisation"]
 AT_0_DB, MANY_DIRECTIONS = "`SNR (dB)` == 0 and Directions >= 32", "Directions >= 128"
@@ -44,6 +44,15 @@ def extra_error(scores: pd.DataFrame, *, typical: bool = False) -> Estimate:
     if typical:
         return median(100 * (differences(errors) / errors.loc["MEMD"]).stack(), "%")
     return mean(100 * differences(errors).mean(axis=1) / errors.loc["MEMD"].mean(axis=None), "%")
+
+
+def describe_medians(medians: Readings[Estimate], limit: float) -> str:
+    """What the medians say of a claim that the means lie below `limit`."""
+    sides = [each.below(limit) for each in medians.results]
+    return (
+        f"The median in our default reading is {medians.default}. Of {len(sides)} reading(s), "
+        f"medians would meet the rule in {sides.count(True)} and fail it in {sides.count(False)}."
+    )
 
 
 def summarise(scores: pd.DataFrame) -> pd.DataFrame:
