@@ -69,17 +69,16 @@ def fetch_for(runs: Sequence["Run"], data: Path | None) -> None:
     """Download what the runs need. A set that fails is reported, and the study does without it."""
     from memdlib.data import DATASETS, data_folders, looking_in
 
-    public = {key: entry for key, entry in DATASETS.items() if entry.list_downloads}
+    runs = [run for run in runs if run.parameters.get("source") != "simulated"]
     with looking_in(data):
         needs = [(key, run) for run in runs for key in run.experiment.datasets("datasets")]
         failed = _fetch_sets(needs, data_folders())
-        # A stand-in is needed unless the paper's own recordings could be had.
+        # A stand-in is needed unless the paper's own recordings are there by now.
+        found = {key for key in {key for key, _ in needs} & {*DATASETS} if DATASETS[key].is_found()}
         needs = [
             (key, run)
             for run in runs
-            if not any(
-                k in public and public[k].is_found() for k in run.experiment.datasets("datasets")
-            )
+            if found.isdisjoint(run.experiment.datasets("datasets"))
             for key in run.experiment.datasets("stand_ins")
             if key not in failed
         ]
@@ -113,8 +112,9 @@ def _fetch_sets(needs: Sequence[tuple[str, "Run"]], searched: Sequence[Path]) ->
 
 
 def _subjects_of(run: "Run", offered: list[str]) -> list[str]:
-    """Those that the run's `subjects` names, else its first `n_subjects`, else all."""
-    named, count = run.parameters.get("subjects"), run.parameters.get("n_subjects")
+    """Those that the run's `subjects` names, else the first so many as it takes, else all."""
+    named = run.parameters.get("subjects")
+    count = run.parameters.get("n_subjects", run.parameters.get("max_subjects"))
     if isinstance(named, list):
         return [subject for subject in offered if subject in map(str, named)]
     return offered[:count] if isinstance(count, int) else offered

@@ -18,9 +18,9 @@ def list_experiments(*, data: DataFolder = None, folder: StudyFolder = None) -> 
         except UnreadableNotebookError as error:
             print(f"{name}: {error}")
             continue
-        needs = [(key, "") for key in experiment.datasets("datasets")]
-        needs += [(key, " (stand-in)") for key in experiment.datasets("stand_ins")]
-        for key, role in needs:
+        needs = dict.fromkeys(experiment.datasets("datasets"), "")
+        needs |= dict.fromkeys(experiment.datasets("stand_ins"), " (stand-in)")
+        for key, role in needs.items():
             if key not in DATASETS:
                 print(f"  unknown    {key}{role}")
                 continue

@@ -1,6 +1,6 @@
 """Davies and James 2013: the two halves of the recording, the published table, and figures."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -34,7 +34,12 @@ Hits = NDArray[np.bool_]
 
 
 def load_halves(
-    source: str, n_trials: int, seed: int, tmin: float, tmax: float
+    source: str,
+    subjects: Sequence[int | str] | None,
+    n_trials: int,
+    seed: int,
+    tmin: float,
+    tmax: float,
 ) -> tuple[data.Trials, data.Trials, data.Source]:
     """Training and test trials of C3, Cz and C4: of set III, or else in µV of a substitute."""
     epoch: dict[str, Any] = {"picks": ["C3", "Cz", "C4"], "tmin": tmin, "tmax": tmax}
@@ -47,7 +52,9 @@ def load_halves(
         halves = [data.load_bci_ii_3(part=part, **epoch) for part in ("train", "test")]
     else:
         if choice.kind == "stand-in":
-            whole = data.load_physionet_mi(int(choice.subjects["physionet-mi"][0]), **epoch)
+            found = list(map(str, choice.subjects["physionet-mi"]))
+            subject = next(s for s in [*map(str, subjects or ()), *found] if s in found)
+            whole = data.load_physionet_mi(int(subject), **epoch)
         else:
             whole = data.simulate_motor_imagery(
                 n_trials=2 * n_trials, sfreq=128, seed=seed, **epoch

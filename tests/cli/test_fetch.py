@@ -5,6 +5,7 @@ import hashlib
 import os
 import re
 import threading
+from collections import Counter
 from dataclasses import replace
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from importlib import import_module
@@ -13,6 +14,7 @@ from urllib.parse import urlsplit
 import pytest
 
 from memdlib.cli import main
+from memdlib.cli._fetch import fetch_for
 from memdlib.data import (
     DATASETS,
     _bci_iv_2a,
@@ -22,6 +24,7 @@ from memdlib.data import (
     _physionet_mi,
     _ssvep_led,
 )
+from memdlib.study import find_experiments, plan_runs
 
 SIZE = 300_000
 NAMES = ["A01T.mat", "A01E.mat", "S002R04.edf", "S002R08.edf", "S002R12.edf"]
@@ -281,3 +284,36 @@ def test_after_a_failed_download_the_study_goes_on_with_the_stand_in(server, stu
     server.faults = [404]
     assert study("--fetch", "-p", "subjects", "2") == (0, NAMES[2:])
     assert re.search(r"HTTP 404.*goes on with what it has", capsys.readouterr().err)
+
+
+@pytest.mark.parametrize(
+    ("name", "overrides", "present", "expected"),
+    [
+        ("davies_mu_clustering", {}, [], {"physionet-mi": 1}),
+        ("davies_mu_clustering", {}, ["bci-ii-3"], {}),
+        ("davies_mu_clustering", {"source": "simulated"}, [], {}),
+        ("park_time_frequency", {"max_subjects": "3"}, [], {"physionet-mi": 3}),
+        ("park_time_frequency", {}, ["bci-iv-1"], {}),
+        (
+            "diez_pairwise_tasks",
+            {"n_subjects": "5"},
+            [],
+            {"keirn-aunon": 5, "mental-arithmetic": 5},
+        ),
+        ("hemakom_ssvep_synchrony", {"subjects": "1,2"}, ["hemakom-2016"], {"ssvep-led": 2}),
+    ],
+)
+def test_our_notebooks_ask_for_no_more_than_they_use(
+    name, overrides, present, expected, monkeypatch
+):
+    def offering(key, entry):
+        files = {subject: [(key, subject)] for subject in range(1, 10)}
+        found = [1] * (key in present)
+        downloads = entry.list_downloads and (lambda: files)
+        return replace(entry, find_subjects=lambda: found, list_downloads=downloads)
+
+    asked = []
+    monkeypatch.setattr("memdlib.data.DATASETS", {k: offering(k, e) for k, e in DATASETS.items()})
+    monkeypatch.setattr("memdlib.cli._fetch._fetch_missing", lambda files, _: asked.extend(files))
+    fetch_for(plan_runs(find_experiments(), [name], full=False, overrides=overrides), None)
+    assert Counter(key for key, _ in asked) == expected
