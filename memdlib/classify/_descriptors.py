@@ -16,7 +16,13 @@ _FFT_POINTS = 512
 
 
 def describe(
-    series: FloatArray, features: Sequence[str], *, sfreq: float, n_bins: int, n_levels: int
+    series: FloatArray,
+    features: Sequence[str],
+    *,
+    sfreq: float,
+    n_bins: int,
+    n_levels: int,
+    limit: float | None = None,
 ) -> FloatArray:
     """Return (n_series, n_features) from (n_series, n_times). A series of zeros gives zeros."""
     peak = np.abs(series).max(axis=1)
@@ -26,9 +32,9 @@ def describe(
         "variance": series.var(axis=1, ddof=1),
     }
     if "entropy" in features:
-        values["entropy"] = entropy(scaled, n_bins)
+        values["entropy"] = entropy(scaled if limit is None else series, n_bins, limit)
     if "lempel_ziv" in features:
-        values["lempel_ziv"] = lempel_ziv(scaled, n_levels)
+        values["lempel_ziv"] = lempel_ziv(scaled if limit is None else series, n_levels, limit)
     if _ENERGY_BELOW.keys() & set(features):
         freqs, energy = cumulative_spectrum(scaled, sfreq)
         for name, share in _ENERGY_BELOW.items():
@@ -36,23 +42,31 @@ def describe(
     return np.column_stack([values[name] for name in features])
 
 
-def entropy(series: FloatArray, n_bins: int) -> FloatArray:
-    """Shannon's entropy, from 0 to 1, of a histogram that spans each series' own range."""
-    raised = series - series.min(axis=1, keepdims=True)
-    span = raised.max(axis=1, keepdims=True)
-    bins = np.minimum((raised / np.where(span > 0, span, 1) * n_bins).astype(np.intp), n_bins - 1)
+def _bin(series: FloatArray, n_bins: int, limit: float | None) -> NDArray[np.intp]:
+    """Each sample's bin among equally wide ones, over ±`limit` or else its series' own range."""
+    raised = series - series.min(axis=1, keepdims=True) if limit is None else series + limit
+    span = raised.max(axis=1, keepdims=True) if limit is None else 2 * limit
+    return np.clip(raised / np.where(span > 0, span, 1) * n_bins, 0, n_bins - 1).astype(np.intp)
+
+
+def entropy(series: FloatArray, n_bins: int, limit: float | None = None) -> FloatArray:
+    """Shannon's entropy, from 0 to 1, of each series' histogram."""
+    bins = _bin(series, n_bins, limit)
     bins += n_bins * np.arange(len(series))[:, None]
     counts = np.bincount(bins.ravel(), minlength=len(series) * n_bins).reshape(-1, n_bins)
     return entr(counts / series.shape[1]).sum(axis=1) / np.log(n_bins)
 
 
-def lempel_ziv(series: FloatArray, n_levels: int) -> FloatArray:
-    """The normalised complexity of each series, cut into equally filled levels; 0 if flat."""
+def lempel_ziv(series: FloatArray, n_levels: int, limit: float | None = None) -> FloatArray:
+    """The normalised complexity of each series; 0 if flat. Without `limit`, levels fill equally."""
     n_times = series.shape[1]
     ordered = np.sort(series, axis=1)
     symbols = np.zeros(series.shape, np.uint8)
-    for level in range(1, n_levels):
-        symbols += series > ordered[:, [(level * n_times - 1) // n_levels]]
+    if limit is None:
+        for level in range(1, n_levels):
+            symbols += series > ordered[:, [(level * n_times - 1) // n_levels]]
+    else:
+        symbols[:] = _bin(series, n_levels, limit)
     counts = np.empty(len(series), np.int64)
     count_phrases(symbols, np.empty(n_times, np.uint8), counts)
     counts[ordered[:, 0] == ordered[:, -1]] = 0

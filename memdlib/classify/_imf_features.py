@@ -43,6 +43,9 @@ class IMFFeatures(TransformerMixin, TrialEstimator):
         For the entropy: equally wide bins between the component's lowest and highest value.
     n_levels
         For the Lempel-Ziv complexity: equally filled levels, so 2 cuts at the median.
+    amplitude_limit
+        If given, the bins and the levels evenly divide the range from minus to plus this value, in
+        the unit of the signal, so both features also measure size. The outermost take the rest.
     ch_names
         For `get_feature_names_out`, which gives names such as "C3_c1_rms".
     alpha, n_noise, noise_snr_db, n_directions, n_ensemble, noise_std, stop, max_sifts, seed, n_jobs
@@ -55,6 +58,7 @@ class IMFFeatures(TransformerMixin, TrialEstimator):
     features: Sequence[str] = FEATURES
     n_bins: int = 16
     n_levels: int = 2
+    amplitude_limit: float | None = None
     ch_names: Sequence[str] | None = None
     alpha: float | str = 0.0
     n_noise: int = 0
@@ -74,6 +78,8 @@ class IMFFeatures(TransformerMixin, TrialEstimator):
         check_integer("n_components", self.n_components, low=1)
         check_integer("n_bins", self.n_bins, low=2)
         check_integer("n_levels", self.n_levels, low=2, high=256)
+        if self.amplitude_limit is not None:
+            check_positive("amplitude_limit", self.amplitude_limit)
         for feature in _check_names("features", self.features):
             check_option("Each name in features", feature, FEATURES)
         if self.ch_names is not None:
@@ -104,8 +110,9 @@ class IMFFeatures(TransformerMixin, TrialEstimator):
 
     def _describe(self, trials: FloatArray, imfs: FloatArray) -> FloatArray:
         series = with_residue(trials, imfs).reshape(-1, trials.shape[-1])
+        sizes = {"n_bins": self.n_bins, "n_levels": self.n_levels}
         values = describe(
-            series, self.features, sfreq=self.sfreq, n_bins=self.n_bins, n_levels=self.n_levels
+            series, self.features, sfreq=self.sfreq, limit=self.amplitude_limit, **sizes
         )
         return values.reshape(len(trials), -1)
 

@@ -1,6 +1,6 @@
 """Whether a level of ours, such as an accuracy, agrees with a paper's for the same subjects."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from math import inf
 from typing import TYPE_CHECKING, Any
@@ -25,7 +25,7 @@ def judge_level(
     report: Report,
     statement: str,
     ours: "pd.Series | Readings[pd.Series]",
-    published: "pd.Series",
+    published: "pd.Series | Mapping[str, float]",
     *,
     tolerance: float = TOLERANCE,
     unit: str = "%",
@@ -40,7 +40,9 @@ def judge_level(
     They are paired if the paper has all of our subjects. An `open_baseline` is a rival whose
     settings the paper omits, so ours may be a better one. Returns the `Estimate`, or `Readings`.
     """
-    subjects = default_of(ours).index
+    import pandas as pd
+
+    subjects, published = default_of(ours).index, pd.Series(published)
     is_paired = subjects.isin(published.index).all()
     theirs = published[subjects] if is_paired else published
     target = theirs.mean()

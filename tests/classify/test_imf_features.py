@@ -55,6 +55,21 @@ def test_the_worked_example_of_lempel_and_ziv():
     assert counts[0] == 6  # 0, 001, 10, 100, 1000, 101
 
 
+def test_fixed_bins_and_levels_make_entropy_and_complexity_measure_size():
+    tone = np.sin(np.arange(250.0))
+    x = np.multiply.outer([0.9, 1.9, 1e300], tone)[:, None]
+    names = {"features": ["entropy", "lempel_ziv"], "n_components": 1, "n_bins": 4, "n_levels": 4}
+    found = IMFFeatures(sfreq=250, amplitude_limit=2, **names).fit_transform(x[:2])
+    for row, series in zip(found, x[:2, 0], strict=True):
+        symbols = np.digitize(series, [-1, 0, 1])
+        assert row[0] == pytest.approx(stats.entropy(np.bincount(symbols), base=4), abs=0.02)
+        assert row[1] == pytest.approx(
+            naive_phrases(symbols) * np.emath.logn(4, 250) / 250, abs=0.05
+        )
+    assert (found[1] > found[0]).all()
+    assert lempel_ziv(x[2], 4, limit=2) == lempel_ziv(np.sign(x[2]) * 1.5, 4, limit=2)
+
+
 @pytest.mark.parametrize(("n_times", "n_levels"), [(2, 2), (33, 3), (120, 4), (700, 2)])
 def test_complexity_with_any_length_and_levels(n_times, n_levels):
     rows = np.random.default_rng(1).normal(size=(20, n_times)).cumsum(axis=1)
@@ -97,6 +112,7 @@ def test_any_decomposition_can_be_used(method, options):
         ({"features": []}, ValueError, "at least one"),
         ({"ch_names": ["C3"]}, ValueError, "each of the 6 channels"),
         ({"n_levels": 1}, ValueError, "n_levels"),
+        ({"amplitude_limit": 0}, ValueError, "amplitude_limit"),
         ({"method": "mend"}, ValueError, "method"),
     ],
 )

@@ -139,7 +139,7 @@ def test_every_reading_changes_the_scores_of_the_arithmetic_stand_in(shared_file
         return (*rows["accuracy"], *rows["selected"].iloc[0], *each.mean("leak-free")["LDA"])
 
     assert readings.default is results
-    assert len(set(readings.map(fingerprint).results)) == 9
+    assert len(set(readings.map(fingerprint).results)) == 10
     assert "Drift" in pairs.summary(tasks, results)
     assert len(pairs.summary(tasks, results)) <= 270
 

@@ -12,12 +12,14 @@ if TYPE_CHECKING:
 
     from memdlib.classify import IMFFeatures
 
+_OWN_RANGE, _FIXED = "each component", "±25 µV"
 _OPEN: dict[str, tuple[str, list[Any]]] = {
     "select_inside": ("Selection inside the folds", [False, True]),
     "filter_order": ("Filter order", [5, 10]),
     "stop": ("Stop rule", ["rilling", "fixed"]),
     "n_bins": ("Entropy bins", [8, 16, 64]),
     "n_levels": ("Lempel-Ziv levels", [2, 4, 8]),
+    "microvolts": ("Bins and levels span", [_OWN_RANGE, _FIXED]),
     "validation_fraction": ("Share held out", [0.15, 0.3]),
 }
 _OF_FEATURES = ("stop", "n_bins", "n_levels")
@@ -41,7 +43,7 @@ def over_readings(
 
     linear = {name: each for name, each in classifiers.items() if isinstance(each, str)}
     networks = {name: each for name, each in classifiers.items() if not isinstance(each, str)}
-    default = {"select_inside": False, "filter_order": tasks._order}
+    default = {"select_inside": False, "filter_order": tasks._order, "microvolts": _OWN_RANGE}
     default |= {name: getattr(extractor, name) for name in _OF_FEATURES}
     if networks:
         default["validation_fraction"] = next(iter(networks.values())).validation_fraction
@@ -52,6 +54,8 @@ def over_readings(
             return results
         segments = tasks._cut(settings["filter_order"])
         other = clone(extractor).set_params(**{name: settings[name] for name in _OF_FEATURES})
+        if settings["microvolts"] == _FIXED:  # Two levels would give only the sign.
+            other.set_params(amplitude_limit=25e-6, n_levels=other.n_bins)
         decoders = linear | {
             name: clone(each).set_params(validation_fraction=settings["validation_fraction"])
             for name, each in networks.items()
@@ -59,8 +63,9 @@ def over_readings(
         plans = [(decoders, False, settings["select_inside"]), (linear, True, True)]
         return tasks._compare(segments, tasks._describe(other, segments), plans, 0, **design)
 
+    tried: list[Any] | None = None if try_all else []
     choices = (
-        Choice(name, default[name], among, label=label, tried=None if try_all else [])
+        Choice(name, default[name], among, label=label, tried=tried, afterwards=[_FIXED])
         for name, (label, among) in _OPEN.items()
         if name in default
     )

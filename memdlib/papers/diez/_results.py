@@ -1,10 +1,11 @@
 """The scores of `MentalTasks.compare`, with the controls and claims that every report shows."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from memdlib._checks import check_option
-from memdlib.papers._levels import NEEDS, TOLERANCE, judge_level, mean_of, per_reading, undecided
+from memdlib.papers._levels import NEEDS, judge_level, mean_of, per_reading, undecided
 from memdlib.report import Estimate, Readings, Report
 
 if TYPE_CHECKING:
@@ -19,6 +20,7 @@ class TaskResults:
 
     Shuffle 0 is the true labels. The other columns are `accuracy` in percent, `confusion`,
     `selected`, `n_selected` and `n_folds`, as in `SegmentScores`. `label` names the kind of data.
+    `claim_level` is `judge_level` for this report.
     """
 
     protocols = PROTOCOLS
@@ -29,7 +31,7 @@ class TaskResults:
         import pandas as pd
 
         self._report, self.frame, self.chance = report, pd.DataFrame(rows), chance
-        self.label = label
+        self.label, self.claim_level = label, partial(judge_level, report)
 
     def rows(self, protocol: str, *, shuffled: bool = False) -> "pd.DataFrame":
         """The rows of one protocol, with the true labels or with the shuffled ones."""
@@ -85,36 +87,6 @@ class TaskResults:
         if len(estimates.results) > 1:
             caption = f"{axis} in each reading: the mean over subjects, and its 95% interval."
             self._report.figure(estimates.plot(axis, published=published), caption)
-
-    def claim_level(
-        self,
-        statement: str,
-        ours: "pd.Series | Readings[pd.Series]",
-        published: Mapping[str, float],
-        *,
-        tolerance: float = TOLERANCE,
-        unit: str = "%",
-        origin: str = "paper",
-        replicates: bool = False,
-        note: str = "",
-    ) -> Any:
-        """Claim that `ours`, by subject, agrees with the paper's figures for the same subjects.
-
-        Returns the `Estimate`, or `Readings` of it.
-        """
-        import pandas as pd
-
-        return judge_level(
-            self._report,
-            statement,
-            ours,
-            pd.Series(published),
-            tolerance=tolerance,
-            unit=unit,
-            origin=origin,
-            replicates=replicates,
-            note=note,
-        )
 
     def claim_above(
         self,
