@@ -12,6 +12,7 @@ from memdlib.study import read_results
 ROOT = Path(__file__).resolve().parents[2]
 PICKS = ["FC3", "FC4", "Cz", "C3", "C4", "C5", "C6", "T7", "T8", "CCP3", "CCP4"]
 SMALL = {"n_splits": 2, "n_ensemble": 2, "n_directions": 16, "tmax": 1, "slider_alphas": [0]}
+SMALL |= {"all_readings": "true"}  # A run that skips a reading fails no claim.
 
 
 def test_table_iii_is_judged_on_the_competition_files(write_bci_iv_1, tmp_path):
@@ -34,5 +35,5 @@ def test_table_iii_is_judged_on_the_competition_files(write_bci_iv_1, tmp_path):
     table = pd.read_csv(folder / "accuracies.csv", encoding="utf-8-sig")
     rows = table.set_index(["subject", "m", "protocol", "method"])
     assert list(rows.loc[("a", 2, "as published", "NA-MEMD"), ["IMFs", "paper"]]) == ["c2-c3", 85.9]
-    assert len(rows) == 4 * 2 * 2 * 7
+    assert len(rows) == 4 * (2 * 2 * 7 + 2)
     assert abs(table.query("protocol == 'leak-free'")["accuracy"].mean() - 50) < 10

@@ -9,7 +9,7 @@ import pandas as pd
 from memdlib import classify, spectral
 from memdlib._checks import FloatArray
 from memdlib.data import Trials
-from memdlib.report import Estimate
+from memdlib.report import Choice, Estimate
 
 # Butterworth for subject b at m = 2 is inferred from the mean that the paper states.
 _TABLES_III_IV = """
@@ -49,6 +49,7 @@ TABLE_V = pd.DataFrame(
     PAPER.index,
 ).T
 
+_PROTOCOLS = ("as published", "leak-free")
 # m, protocol and method; the IMFs kept, counted from 0; and each split's accuracy as a fraction
 Row = tuple[int, str, str, Sequence[int], FloatArray]
 
@@ -85,9 +86,9 @@ def by_protocol(
     results: pd.DataFrame, column: str = "accuracy", m: int = 2
 ) -> dict[str, pd.DataFrame]:
     """From everyone's `summarise`: for each protocol, a table of subjects by methods."""
-    subjects, _, protocols, methods = map(results.index.unique, range(4))
+    subjects, methods = results.index.unique("subject"), results.index.unique("method")
     cells = results[column].xs(m, level="m")
-    return {p: cells.xs(p, level="protocol").unstack().loc[subjects, methods] for p in protocols}
+    return {p: cells.xs(p, level="protocol").unstack().loc[subjects, methods] for p in _PROTOCOLS}
 
 
 def beside(ours: pd.DataFrame, paper: pd.DataFrame) -> pd.DataFrame:
@@ -114,6 +115,12 @@ def with_published(results: pd.DataFrame) -> pd.DataFrame:
     table = results.join(PUBLISHED.stack().rename("paper"))
     is_theirs = table.index.get_level_values("protocol") == "as published"
     return table.assign(paper=table["paper"].where(is_theirs)).round(1)
+
+
+def widened(name: str, values: Iterable[str], label: str) -> Choice:
+    """A choice whose first value is our default. The others were added after seeing its results."""
+    first, *others = values
+    return Choice(name, first, [first, *others], label=label, afterwards=others)
 
 
 def lead(accuracy: pd.DataFrame, best: str) -> pd.Series:
