@@ -1,4 +1,3 @@
 # The paper shows one realisation; a share needs many.
-n_realisations: 60
+n_realisations: 100
 other_noise_snr_db: [0.0, 10.0, 30.0, 40.0]
-n_other_realisations: 16

@@ -1,5 +1,5 @@
-# All of subject g's left-hand trials, or every PhysioNet subject that is found.
+# All left-hand trials of subject g, or of every PhysioNet subject that is found.
 max_trials: 100
 max_subjects: 109
-max_group_trials: 14  # of about 22, to save time
+max_group_trials: 100
 all_readings: true
