@@ -96,7 +96,8 @@ def plot_curves(by_level: Readings[Errors]) -> go.Figure:
         ratios = by_level.map(partial(error_ratio, average=average))
         published = PUBLISHED_RATIO if average is np.mean else None
         panels[name] = ratios.plot("Gain (times)", published=published, log=True)
-    return viz.plot_panels(panels, share_y=False, row_height=220)
+    figure = viz.plot_panels(panels, share_y=False, row_height=220)
+    return figure.update_yaxes(dtick=1, exponentformat="none")
 
 
 def headline_rows(ratios: Readings[Estimate], nearest: float) -> dict[str, Estimate]:
