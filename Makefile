@@ -25,7 +25,7 @@ lint: $(INSTALLED)
 install: $(INSTALLED)
 
 $(INSTALLED): pyproject.toml | $(BIN)/pip
-	$(BIN)/python -m pip install --disable-pip-version-check --editable ".[recordings,lab,test,lint]"
+	$(BIN)/python -m pip install --disable-pip-version-check --editable ".[recordings,lab,lsl,test,lint]"
 	touch $@
 
 # pip is the last thing that venv makes, so a creation that failed half way is tried again.

@@ -25,6 +25,7 @@ from ._spans import good_spans as good_spans
 from ._spans import within as within
 from ._stop import FixedCount, Rilling, SiftWarning, SNumber
 from ._stop import StopRule as StopRule
+from ._streaming import StreamingMEMD
 
 METHODS: dict[str, Callable[..., Decomposition]] = {
     method.__name__: method for method in (memd, emd, eemd, ceemdan)
@@ -37,6 +38,7 @@ __all__ = [
     "Rilling",
     "SNumber",
     "SiftWarning",
+    "StreamingMEMD",
     "adapt_directions",
     "ceemdan",
     "direction_vectors",

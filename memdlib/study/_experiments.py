@@ -13,7 +13,7 @@ import memdlib
 from memdlib._checks import nearest_name
 from memdlib.study._parameters import Parameter, declared_parameters
 
-_NOT_EXPERIMENTS = ("explore",)
+_NOT_EXPERIMENTS = ("explore", "replay")
 
 
 class UnreadableNotebookError(ValueError):
