@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 RESULTS_FILE, FAILURE_FILE = "results.json", "failure.json"
 FORMAT_VERSION = 1
 
-_PACKAGES = ("memdlib", "numpy", "scipy", "numba", "scikit-learn", "mne", "pandas", "ssqueezepy")
+_PACKAGES = ("memdlib", "numpy", "scipy", "numba", "scikit-learn", "mne", "pandas")
 _HEADER = {"experiment": str, "size": str, "overrides": dict, "finished": str}
 _FIELDS: dict[str, dict[str, Any]] = {
     "memdlib-failure": _HEADER | {"error": str, "traceback": str},
