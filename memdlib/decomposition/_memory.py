@@ -4,7 +4,7 @@ from math import log2
 from pathlib import Path
 
 _TOO_SMALL_TO_CHECK = 2**27
-_CGROUPS = Path("/sys/fs/cgroup")
+_CGROUPS, _OWN_CGROUPS = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
 
 
 def expected_imfs(n_times: int, max_imfs: int | None) -> int:
@@ -32,10 +32,22 @@ def available_memory() -> int:
 
 def _cgroup_limits() -> list[int]:
     """Containers and cluster jobs are killed at these limits, whatever the machine has free."""
-    try:
-        own = Path("/proc/self/cgroup").read_text(encoding="utf-8").strip().rpartition(":/")[2]
-        files = [_CGROUPS / group / "memory.max" for group in (Path(own), *Path(own).parents)]
-        limits = [file.read_text(encoding="utf-8").strip() for file in files if file.exists()]
-    except OSError:
-        return []
+    limits = []
+    for line in _read(_OWN_CGROUPS).splitlines():
+        controllers, _, own = line.partition(":")[2].partition(":/")
+        if not controllers:
+            root, name = _CGROUPS, "memory.max"
+        elif "memory" in controllers.split(","):  # version 1, which says "none" by a huge number
+            root, name = _CGROUPS / controllers, "memory.limit_in_bytes"
+        else:
+            continue
+        # A parent's limit binds too, and a container sees its own group as the root.
+        limits += [_read(root / group / name) for group in (Path(own), *Path(own).parents)]
     return [int(limit) for limit in limits if limit.isdigit()]
+
+
+def _read(path: Path) -> str:
+    try:
+        return path.read_text(encoding="utf-8", errors="surrogateescape").strip()
+    except OSError:
+        return ""
