@@ -1,7 +1,7 @@
 """The public data sets, and the rule by which an experiment chooses among them."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from types import MappingProxyType
 
 from memdlib._checks import check_option
@@ -44,21 +44,34 @@ class SourceChoice:
         "paper", "stand-in" or "simulated".
     subjects
         The subjects to load, by the key of their data set. Empty when simulating.
+    left_out
+        Likewise, the irregular subjects who were found but would spoil a group.
     """
 
     kind: Kind
     subjects: Mapping[str, Sequence[int | str]]
+    left_out: Mapping[str, Sequence[int | str]] = field(default_factory=dict)
 
     def source_of(self, recordings: Iterable[Trials]) -> Source:
         """Return one Source for several subjects, marked as a stand-in if that is their role."""
+        recordings = list(recordings)
         sources = [trials.source for trials in recordings]
+        is_group = len({trials.subject for trials in recordings}) > 1
+        names = (self.name_group(source.name) if is_group else source.name for source in sources)
         simulated = any(source.kind == "simulated" for source in sources)
         return Source(
             "simulated" if simulated else self.kind,
-            " and ".join(dict.fromkeys(source.name for source in sources)),
+            " and ".join(dict.fromkeys(names)),
             "; ".join(dict.fromkeys(source.credit for source in sources if source.credit)),
             tuple(dict.fromkeys(path for source in sources for path in source.files)),
         )
+
+    def name_group(self, title: str) -> str:
+        """Return the title of a data set, with whoever was left out of it."""
+        for key, subjects in self.left_out.items():
+            if DATASETS[key].title == title:
+                return f"{title} (irregular subjects left out: {', '.join(map(str, subjects))})"
+        return title
 
 
 def choose_source(
@@ -78,7 +91,8 @@ def choose_source(
     datasets, stand_ins
         Keys of `DATASETS`: the paper's own, and the other recordings that would serve.
     subjects
-        Look for these subjects only; None for all.
+        Look for these subjects only; None for all. A set's irregular subjects are left out,
+        unless no other of that set is found.
     """
     check_option("source", source, ("auto", "real", "simulated"))
     for name, keys in (("datasets", datasets), ("stand_ins", stand_ins)):
@@ -94,9 +108,9 @@ def choose_source(
 
     if source != "simulated":
         if found := _find_subjects(datasets, subjects):
-            return SourceChoice("paper", found)
+            return _without_irregular("paper", found)
         if found := _find_subjects(stand_ins, subjects):
-            return SourceChoice("stand-in", found)
+            return _without_irregular("stand-in", found)
     if source == "real":
         whose = "" if subjects is None else f" of subjects {list(subjects)}"
         advice = [f"{DATASETS[k].title}: {DATASETS[k].how_to_get}" for k in [*datasets, *stand_ins]]
@@ -105,6 +119,15 @@ def choose_source(
             f"{' '.join(advice)} {where_we_looked()}"
         )
     return SourceChoice("simulated", {})
+
+
+def _without_irregular(kind: Kind, found: Mapping[str, list[int | str]]) -> SourceChoice:
+    chosen, left_out = dict(found), {}
+    for key, subjects in found.items():
+        irregular = [subject for subject in subjects if subject in DATASETS[key].irregular]
+        if 0 < len(irregular) < len(subjects):
+            chosen[key], left_out[key] = [s for s in subjects if s not in irregular], irregular
+    return SourceChoice(kind, chosen, left_out)
 
 
 def _find_subjects(

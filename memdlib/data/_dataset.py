@@ -14,6 +14,7 @@ class Dataset:
     """A public data set. `find_subjects()` lists those whose files are all on this machine.
 
     `list_downloads()` gives each subject's files, for a set that `memdlib fetch` can download.
+    `irregular` are the subjects whose recordings break the set's own protocol.
     """
 
     title: str
@@ -23,6 +24,7 @@ class Dataset:
     list_downloads: Callable[[], Mapping[int | str, Sequence[RemoteFile]]] | None = field(
         default=None, repr=False
     )
+    irregular: tuple[int | str, ...] = ()
 
     def is_found(self) -> bool:
         return bool(self.find_subjects())

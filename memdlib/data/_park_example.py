@@ -48,7 +48,9 @@ def load_park_example(
     if subjects is None:
         subjects = list(dict.fromkeys([*_PREFERRED, *DATASETS["physionet-mi"].find_subjects()]))
     choice = choose_source(source, datasets=["bci-iv-1", "physionet-mi"], subjects=subjects)
-    found = {str(name): key for key, names in choice.subjects.items() for name in names}
+    # One person at a time, resampled: an irregular one who comes first serves too.
+    offered = [*choice.subjects.items(), *choice.left_out.items()]
+    found = {str(name): key for key, names in offered for name in names}
     subject = next((str(name) for name in subjects if str(name) in found), None)
     if subject is None:
         trials = simulate_motor_imagery(tmin=tmin, tmax=tmax, sfreq=_SFREQ, seed=seed)

@@ -57,6 +57,7 @@ PHYSIONET_MI = Dataset(
     "on) from https://physionet.org/content/eegmmidb/.",
     find_subjects=_find_subjects,
     list_downloads=_list_downloads,
+    irregular=(88, 89, 92, 100, 104),  # another rate, length or number of trials
 )
 
 

@@ -115,7 +115,9 @@ def load_group(
     report.data(group.source)
     report.say(f"This run has subjects {', '.join(map(str, people))}.")
     if absent := [str(subject) for subject in asked if subject not in people]:
-        report.say(f"Not found, or recorded at another rate: subjects {', '.join(absent)}.")
+        report.say(
+            f"Not found, irregular, or recorded at another rate: subjects {', '.join(absent)}."
+        )
     if n_dropped := sum(session.n_dropped for session in sessions):
         report.say(f"{n_dropped} trials ran past the recorded samples and were left out.")
     return group

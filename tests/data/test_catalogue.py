@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import pytest
 
 from memdlib.data import DATASETS, Source, choose_source, load_bci_iv_1
@@ -70,3 +72,17 @@ def test_bad_input_is_named():
         choose_source("auto", datasets=[], subjects=1)
     with pytest.raises(ValueError, match="kind must be one of"):
         Source("real", "Some EEG")
+
+
+@pytest.mark.parametrize("subjects", [None, range(1, 110)])
+def test_irregular_people_are_left_out_of_a_group_which_says_so(data_folder, subjects):
+    for subject in range(1, 110):
+        touch_runs(data_folder, subject)
+    choice = choose_source("real", datasets=[], stand_ins=["physionet-mi"], subjects=subjects)
+    assert set(range(1, 110)) - set(choice.subjects["physionet-mi"]) == {88, 89, 92, 100, 104}
+    source = Source("paper", DATASETS["physionet-mi"].title)
+    people = [SimpleNamespace(subject=subject, source=source) for subject in (1, 2)]
+    assert choice.source_of(people).name.endswith("left out: 88, 89, 92, 100, 104)")
+    assert choice.source_of(people[:1]).name == source.name
+    alone = choose_source("real", datasets=["physionet-mi"], subjects=[88])
+    assert (alone.subjects, alone.left_out) == ({"physionet-mi": [88]}, {})

@@ -91,7 +91,9 @@ class ParkSubjects:
             f"This run has {n_splits} splits (the paper has {_PAPER_SPLITS}) and these subjects: "
             f"{', '.join(self.recordings)}. That covers the paper with {self._coverage()}."
         )
-        absent = [str(subject) for subject in subjects if str(subject) not in self.recordings]
+        if irregular := [str(number) for number in choice.left_out.get("physionet-mi", [])]:
+            report.say(f"Subjects {', '.join(irregular)} are irregular, and were left out.")
+        absent = [str(s) for s in subjects if str(s) not in [*self.recordings, *irregular]]
         if absent and choice.kind == "paper":
             report.say(f"No recordings were found for subjects {', '.join(absent)}.")
         if n_dropped := sum(trials.n_dropped for trials in self.recordings.values()):

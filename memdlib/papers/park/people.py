@@ -50,7 +50,8 @@ class People:
         check_integer("max_subjects", max_subjects, low=1)
         loaded = [load(subjects)]
         if subjects is None and max_subjects > 1 and loaded[0].source.kind == "stand-in":
-            found = sorted(data.DATASETS["physionet-mi"].find_subjects(), key=int)
+            choice = data.choose_source(source, datasets=["physionet-mi"])
+            found = sorted(choice.subjects["physionet-mi"], key=int)
             loaded = [load([number]) for number in found[:max_subjects]]
         first = loaded[0]
         self.eeg = {trials.subject: trials.data * 1e6 for trials in loaded}
@@ -61,7 +62,8 @@ class People:
         self.whose = f"subject {first.subject} ({first.source.kind} data)"
         self.unit = "people" if self.is_group else "trials"
         if self.is_group:
-            name = f"{first.source.name.rpartition(', subject')[0]}, {len(loaded)} subjects"
+            title = choice.name_group(first.source.name.rpartition(", subject")[0])
+            name = f"{title}, {len(loaded)} subjects"
             files = tuple(path for trials in loaded for path in trials.source.files)
             self.source = replace(first.source, name=name, files=files)
             self.whose = f"{len(loaded)} PhysioNet subjects (stand-in data)"
