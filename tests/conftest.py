@@ -147,3 +147,20 @@ def run_in_jupyterlab(browser, jupyterlab, tmp_path):
 
 def _missing(reason):
     (pytest.fail if IN_CI else pytest.skip)(reason)
+
+
+@pytest.fixture
+def held_open(monkeypatch):
+    """By the end of a path, how many more renames fail, as on Windows while it is open."""
+    counts, replace = {}, os.replace
+
+    def refusing(source, target):
+        for ending, left in counts.items():
+            if left and (Path(source).match(ending) or Path(target).match(ending)):
+                counts[ending] -= 1
+                raise PermissionError(13, "Access is denied")
+        replace(source, target)
+
+    monkeypatch.setattr(os, "replace", refusing)
+    monkeypatch.setattr("memdlib._files.sleep", lambda _: None)
+    return counts

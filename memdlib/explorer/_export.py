@@ -3,12 +3,14 @@
 import gzip
 import os
 import re
+import shutil
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from itertools import count
 from pathlib import Path, PureWindowsPath
-from tempfile import TemporaryDirectory
+from tempfile import TemporaryDirectory, mkdtemp
 
+from memdlib._files import move
 from memdlib.explorer._analysis import Analysis
 from memdlib.explorer._formats import check_fif_names, write_csv, write_fif, write_mat
 from memdlib.explorer._html import report_html
@@ -66,7 +68,9 @@ class Destination:
         if "fif" in self.formats:
             check_fif_names(analysis.ch_names)
         self.folder.mkdir(parents=True, exist_ok=True)
-        with TemporaryDirectory(prefix=".memdlib-", dir=self.folder) as scratch:
+        with TemporaryDirectory(
+            prefix=".memdlib-", dir=self.folder, ignore_cleanup_errors=True
+        ) as scratch:
             base = Path(scratch, self.name)
             for kind in self.formats:
                 WRITERS[kind](analysis, base)
@@ -74,14 +78,22 @@ class Destination:
             page = report_html(analysis, shown)
             Path(f"{base}.html").write_text(page, encoding="utf-8", errors="replace")
             self.check()
-            written = [
-                path.replace(self.folder / path.name) for path in sorted(Path(scratch).iterdir())
-            ]
+            written = self._move_in(Path(scratch))
         for path in self.existing():  # an earlier result may have had more IMFs
             is_new = path.exists() and any(map(path.samefile, written))
             if not is_new and path.name.startswith(f"{self.name}_"):
                 path.unlink()
         return written
+
+    def _move_in(self, scratch: Path) -> list[Path]:
+        try:
+            for path in self.existing():
+                move(path, path)  # finds one that is held open before any is replaced
+            return [move(path, self.folder / path.name) for path in sorted(scratch.iterdir())]
+        except PermissionError as error:
+            kept = mkdtemp(prefix="unplaced-", dir=self.folder)
+            shutil.copytree(scratch, kept, dirs_exist_ok=True)
+            raise PermissionError(f"{error} The new files are in {kept}.") from error
 
 
 def result_name(source: Path | None, method: str) -> str:

@@ -7,7 +7,11 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from tempfile import mkdtemp
 
+from memdlib._files import move
+
+_UNPLACED = "unplaced"
 _NEW, _OLD = ".memdlib-new", ".memdlib-old"
 
 
@@ -22,14 +26,27 @@ def replacing_folder(target: Path) -> Iterator[Path]:
     new.mkdir()
     try:
         yield new
-        if not target.exists():
-            new.rename(target)
-        elif not _exchange(new, target):
-            # Windows and network disks need two steps; `recover` undoes a first step left alone.
-            target.rename(target.with_name(f".{target.name}{_OLD}"))
-            new.rename(target)
+        _put_in_place(new, target)
     finally:
         recover(target.parent)
+
+
+def _put_in_place(new: Path, target: Path) -> None:
+    try:
+        if not target.exists():
+            move(new, target)
+        elif not _exchange(new, target):
+            # Windows and network disks need two steps; `recover` undoes a first step left alone.
+            move(target, target.with_name(f".{target.name}{_OLD}"))
+            move(new, target)
+    except PermissionError as error:  # It may have taken hours to fill.
+        (target.parent / _UNPLACED).mkdir(exist_ok=True)
+        kept = mkdtemp(prefix=f"{target.name}-", dir=target.parent / _UNPLACED)
+        shutil.copytree(new, kept, symlinks=True, dirs_exist_ok=True)
+        raise PermissionError(
+            f"Cannot replace {target}: a file in it is open in another program, or is protected. "
+            f"It is unchanged, and the new results are in {kept}."
+        ) from error
 
 
 def recover(parent: Path) -> None:
@@ -39,7 +56,7 @@ def recover(parent: Path) -> None:
         if target.exists():
             shutil.rmtree(old, ignore_errors=True)
         else:
-            old.rename(target)
+            move(old, target)
     for new in list(parent.glob(f".*{_NEW}")):
         shutil.rmtree(new, ignore_errors=True)
 

@@ -13,6 +13,7 @@ from typing import Any
 
 import anywidget
 
+from memdlib._files import move
 from memdlib.viz._view import asset
 
 MAX_UPLOAD_BYTES = 2**30
@@ -56,7 +57,9 @@ class Upload(anywidget.AnyWidget):
         if sum(file["size"] for file in files) > MAX_UPLOAD_BYTES:
             raise ValueError("An upload can be up to 1 GiB. Give the file's path instead.")
         self._folder.mkdir(parents=True, exist_ok=True)
-        self._scratch = TemporaryDirectory(prefix=".memdlib-", dir=self._folder)
+        self._scratch = TemporaryDirectory(
+            prefix=".memdlib-", dir=self._folder, ignore_cleanup_errors=True
+        )
         for file in files:
             name = re.sub(r'[<>:"|?*\x00-\x1f]', "_", PureWindowsPath(file["name"]).name)
             path = Path(self._scratch.name, name.rstrip(". ") or "upload")
@@ -69,7 +72,7 @@ class Upload(anywidget.AnyWidget):
         places = (self._folder / str(number) for number in count(1))
         place = next(place for place in places if not place.exists())
         place.mkdir()
-        paths = [path.replace(place / path.name) for path in self._sizes]
+        paths = [move(path, place / path.name) for path in self._sizes]
         self._discard()
         return paths
 

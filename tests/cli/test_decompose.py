@@ -248,3 +248,17 @@ def test_real_files(decompose, shared_file, name, shape):
     code, _, err = decompose(path, *options)
     assert code == 0, err
     assert memdlib.load(next(Path().glob("*.npz"))).residue.shape == shape
+
+
+def test_an_export_held_open_leaves_the_old_files_and_keeps_the_new(decompose, held_open):
+    write_fif("a_raw.fif")
+    assert decompose("a_raw.fif", "--out", "out")[0] == 0
+    before, (result,) = snapshot(), Path("out").glob("*.npz")
+    held_open[str(result)] = 99
+    code, _, said = decompose("a_raw.fif", "--out", "out", "--overwrite", "--max-imfs", 1)
+    assert code == 2
+    assert f"{result.name} is open in another program" in said
+    assert before.items() <= snapshot().items()
+    (kept,) = Path("out").glob("unplaced-*")
+    assert kept.name in said
+    assert memdlib.load(kept / result.name).n_imfs == 1

@@ -13,6 +13,7 @@ from urllib.parse import urlsplit
 
 import pytest
 
+import memdlib
 from memdlib.cli import main
 from memdlib.cli._fetch import fetch_for
 from memdlib.data import (
@@ -40,13 +41,25 @@ class Handler(BaseHTTPRequestHandler):
         server.asked.append((name, start))
         fault = server.faults.pop(0) if server.faults else None
         body = server.content.get(name, b"")
+        server.agents.add(self.headers["User-Agent"])
+        if isinstance(fault, tuple):
+            self.send_response(fault[0])
+            self.send_header("Retry-After", fault[1])
+            self.end_headers()
+            return
+        if server.packs == "before the range":
+            body = gzip.compress(body, mtime=0)
         if isinstance(fault, int) or start >= len(body):
             self.send_error(fault or 416)
             return
         if fault == "no ranges":
             start = 0
         body = bytes(len(body) - start) if fault == "other bytes" else body[start:]
+        if server.packs == "after the range":
+            body = gzip.compress(body)
         self.send_response(206 if start else 200)
+        if server.packs:
+            self.send_header("Content-Encoding", "gzip")
         self.send_header("Content-Length", str(len(body)))
         self.end_headers()
         self.wfile.write(body[: 2**16] if fault == "hang up" else body)
@@ -59,6 +72,7 @@ class Handler(BaseHTTPRequestHandler):
 def server(monkeypatch, tmp_path):
     server = HTTPServer(("127.0.0.1", 0), Handler)
     server.content, server.asked, server.faults = dict(CONTENT), [], []
+    server.packs, server.agents = None, set()
     host = f"127.0.0.1:{server.server_port}"
     monkeypatch.setattr(import_module("mne.datasets.eegbci.eegbci"), "EEGMI_URL", f"http://{host}/")
     for module in (_bci_iv_2a, _keirn_aunon, _mental_arithmetic, _ssvep_led):
@@ -134,6 +148,61 @@ def test_a_failed_run_leaves_no_recording_and_the_next_continues(
     assert saved(tmp_path) == {}
     assert main(SUBJECT_1) == 0
     assert server.asked[3] == ("A01T.mat", 2**16)
+    assert_subject_1_is_whole(tmp_path)
+
+
+@pytest.mark.parametrize("packs", ["before the range", "after the range"])
+@pytest.mark.parametrize("n_kept", [0, 1000, SIZE - 1])
+def test_a_server_that_compresses_all_the_same_gives_the_right_bytes(
+    server, tmp_path, packs, n_kept
+):
+    body = CONTENT["A01T.mat"][: SIZE // 2].hex().encode("ascii")  # Packs to about half.
+    server.content["a"], server.packs, server.faults = body, packs, [None] * bool(n_kept)
+    server.faults.append("hang up")
+    (tmp_path / "a.part").write_bytes(body[:n_kept])
+    url, seen = f"http://127.0.0.1:{server.server_port}/a", []
+    remote = _download.RemoteFile(url, hashlib.sha256(body).hexdigest(), "a")
+    assert (
+        _download.download(remote, tmp_path, lambda *step: seen.append(step)).read_bytes() == body
+    )
+    assert seen[-1] == (SIZE, None)
+    assert {total for _, total in seen} == {None}  # The length that is sent is of the packed bytes.
+
+
+@pytest.mark.parametrize(
+    ("faults", "pauses"),
+    [
+        ([(429, "7"), (503, "90")], [7, 90]),
+        ([(429, "Thu, 01 Jan 1970 00:01:00 GMT")], [45]),
+        ([(429, "soon"), *[429] * 4], [2, 4, 8, 16, 32]),
+    ],
+)
+def test_it_gives_its_name_and_waits_as_asked(server, tmp_path, monkeypatch, faults, pauses):
+    server.faults, slept = list(faults), []
+    monkeypatch.setattr(_download, "_PAUSE_SECONDS", 2)
+    monkeypatch.setattr(_download, "sleep", slept.append)
+    monkeypatch.setattr(_download, "time", lambda: 15)
+    assert main(SUBJECT_1) == 0
+    assert slept == pauses
+    assert server.agents == {f"memdlib/{memdlib.__version__}"}
+    assert_subject_1_is_whole(tmp_path)
+
+
+@pytest.mark.parametrize(("faults", "said"), [([(429, "3600")], "3600 s"), ([429] * 6, "HTTP 429")])
+def test_it_does_not_wait_for_ever(server, capsys, faults, said):
+    server.faults = list(faults)
+    assert main(SUBJECT_1) == 2
+    assert said in capsys.readouterr().err
+    assert len(server.asked) == len(faults)
+
+
+def test_a_file_held_open_is_named_and_not_fetched_again(server, tmp_path, capsys, held_open):
+    held_open["A01T.mat.part"] = 99
+    assert main(SUBJECT_1) == 2
+    assert "A01T.mat.part is open in another program" in capsys.readouterr().err
+    held_open.clear()
+    assert main(SUBJECT_1) == 0
+    assert len(server.asked) == 2
     assert_subject_1_is_whole(tmp_path)
 
 
