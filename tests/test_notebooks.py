@@ -9,6 +9,7 @@ from pathlib import Path
 
 import nbformat
 import pytest
+from nbconvert import HTMLExporter
 
 from memdlib.data import DATASETS
 from memdlib.report._records import PLOTLY_MIME, records_in
@@ -126,9 +127,19 @@ def test_park_motor_imagery_runs_on_the_real_recordings(shared_file, tmp_path, o
     assert index.locator(".claims tbody tr").count() == len(results["claims"])
 
 
-def test_plain_papermill_works_and_writes_no_side_files(tmp_path):
+def test_plain_papermill_works_and_writes_no_side_files(tmp_path, open_offline):
     experiment = EXPERIMENTS["park_motor_imagery"]
     settings = tiny_file(experiment)
     run_python("-m", "papermill", experiment.path, "out.ipynb", "-f", settings, cwd=tmp_path)
     assert [path.name for path in tmp_path.iterdir()] == ["out.ipynb"]
-    assert records_in(nbformat.read(tmp_path / "out.ipynb", as_version=4), "claim")
+    executed = nbformat.read(tmp_path / "out.ipynb", as_version=4)
+    assert records_in(executed, "claim")
+
+    # The default template differs in loading MathJax and require.js from the network.
+    html, _ = HTMLExporter(template_name="basic").from_notebook_node(executed)
+    (tmp_path / "out.html").write_text(f'<meta charset="utf-8">{html}', encoding="utf-8")
+    page = open_offline(tmp_path / "out.html")
+    page.wait_for_selector("[data-grid-point]")  # The sliders are connected.
+    figures = page.locator(".plotly-graph-div").all()
+    assert len(figures) == len(records_in(executed, "caption"))
+    assert all(figure.locator(MARKS).count() for figure in figures)

@@ -17,7 +17,7 @@ from memdlib.explorer._export import WRITERS, unused_destination
 from memdlib.explorer._opening import Opened, open_example, open_file
 from memdlib.explorer._view import View, check_shown, check_size, make_view
 from memdlib.io import ReadError, match_channels
-from memdlib.report import PLOTLY_MIME
+from memdlib.report import figure_bundle
 from memdlib.viz import HEADLESS_NOTE, Redrawer, is_watched, message, wrapping_row
 
 Call = tuple[str, dict[str, Any]]
@@ -105,7 +105,7 @@ class Explorer:
             lines = [*view.analysis.part.opened.description, content["title"], content["summary"]]
             print(*lines, *content["cautions"], sep="\n")
             for figure in filter(None, map(content.get, ("imfs", "spectra", "hilbert"))):
-                display({PLOTLY_MIME: figure, "text/plain": "A plotly figure"}, raw=True)
+                display(figure_bundle(figure), raw=True)
             display({"text/html": content["diagnostics"], "text/plain": "Diagnostics"}, raw=True)
 
     def _begin(

@@ -13,6 +13,7 @@ from ._estimate import Estimate as Estimate
 from ._fragments import fragment as fragment
 from ._page import GENERATOR_TAG as GENERATOR_TAG
 from ._page import figure_block as figure_block
+from ._page import figure_bundle as figure_bundle
 from ._page import render_block as render_block
 from ._page import render_page as render_page
 from ._readings import Choice as Choice

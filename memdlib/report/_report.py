@@ -15,8 +15,9 @@ from memdlib.report._cluster import ClusterBackend
 from memdlib.report._estimate import Estimate
 from memdlib.report._fragments import fragment
 from memdlib.report._headlines import describe_headline
+from memdlib.report._page import figure_bundle
 from memdlib.report._readings import Choice, Readings, plan_readings
-from memdlib.report._records import PLOTLY_MIME, RECORD_MIME, Record
+from memdlib.report._records import RECORD_MIME, Record
 from memdlib.report._sift_caps import divert_sift_warnings, with_warnings
 from memdlib.report._sources import (
     describe_source,
@@ -83,7 +84,7 @@ class Report:
             # In the template, the stamp outlasts sliders and buttons that replace the annotations.
             template = drawing["layout"].setdefault("template", {}).setdefault("layout", {})
             template.setdefault("annotations", []).append(data_stamp(label_kinds(substituted)))
-        publish_display_data({PLOTLY_MIME: drawing, "text/plain": "A plotly figure"})
+        publish_display_data(figure_bundle(drawing))
         record = {"caption": str(caption), "label": label_sources(substituted)}
         _show("caption", record, fragment("caption", *record.values()), str(caption))
 
