@@ -138,7 +138,7 @@ def test_park_channel_count_on_competition_set_1(write_bci_iv_1, run_study):
 
     statements = [claim["statement"] for claim in results["claims"]]
     assert all("4 of its 14" in claim for claim in statements if claim.startswith("Table V"))
-    assert table("table_v").loc["b"].iloc[[2, 5]].tolist() == [65.3, 60.6]
+    assert table("table_v").loc["b", ["4 of 11 (paper)", "4 of 4 (paper)"]].tolist() == [65.3, 60.6]
     means = table("means")
     assert means.loc["4 of 11"].min() > 65
     assert means.loc["4 of 11, shuffled"].tolist() == pytest.approx([50, 50], abs=10)
