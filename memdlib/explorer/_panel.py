@@ -11,6 +11,7 @@ from IPython.display import display
 
 from memdlib import Decomposition
 from memdlib._checks import check_option
+from memdlib._console import say
 from memdlib.explorer._analysis import Part, Selection, analyse, cut
 from memdlib.explorer._choosers import READ_FIELDS, FileChooser, MethodChooser, PartChooser
 from memdlib.explorer._export import WRITERS, unused_destination
@@ -103,7 +104,7 @@ class Explorer:
         for view in self._views:
             content = view.content
             lines = [*view.analysis.part.opened.description, content["title"], content["summary"]]
-            print(*lines, *content["cautions"], sep="\n")
+            say("\n".join([*lines, *content["cautions"]]))
             for figure in filter(None, map(content.get, ("imfs", "spectra", "hilbert"))):
                 display(figure_bundle(figure), raw=True)
             display({"text/html": content["diagnostics"], "text/plain": "Diagnostics"}, raw=True)

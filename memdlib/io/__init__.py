@@ -3,6 +3,7 @@
 from ._channels import conventional_name as conventional_name
 from ._channels import electrode as electrode
 from ._channels import match_channels
+from ._encoding import decode_text as decode_text
 from ._errors import ReadError
 from ._errors import listed as listed
 from ._errors import printable as printable

@@ -10,13 +10,12 @@ from memdlib.io._errors import ReadError, listed, quoted
 from memdlib.io._limits import MAX_CHANNELS, check_channels, check_values
 from memdlib.io._loaded import Loaded
 from memdlib.io._options import Options
-from memdlib.io._roles import MARKER, TIME, role_by_name, voltage_unit
+from memdlib.io._roles import MARKER, RATE_NAME, TIME, role_by_name, voltage_unit
 from memdlib.io._structs import Candidate, unpack
 from memdlib.io._tables._assembly import assemble
 from memdlib.io._tables._clock import Clock
 from memdlib.io._tables._table import Table
 
-_RATE = re.compile(r"(?i)f_?s|sr|s_?freq|s_?rate|f_?sample|rate|sampl(e|ing)_?(rate|freq\w*)(_hz)?")
 _NAMES = re.compile(r"(?i)(ch|chan|channel|electrode)s?_?(names?|labels?)?|clab|labels?|names")
 _UNIT = re.compile(r"(?i)units?")
 
@@ -144,7 +143,7 @@ class _Neighbours:
             yield {k: np.ravel(v) for k, v in level.items() if pattern.fullmatch(_last(k))}
 
     def rate(self, options: Options) -> float | None:
-        for level in self._called(_RATE):
+        for level in self._called(RATE_NAME):
             rates = {
                 key: float(value[0])
                 for key, value in level.items()

@@ -2,6 +2,7 @@
 
 import re
 
+from memdlib.io._encoding import decode_text
 from memdlib.io._errors import damaged
 from memdlib.io._file import File
 from memdlib.io._limits import MAX_LINE_BYTES, MAX_TEXT_BYTES, check_bytes, check_channels
@@ -14,11 +15,7 @@ def read_brainvision(file: File, options: Options) -> Loaded:
     import mne
 
     check_bytes(file.size, MAX_LINE_BYTES)
-    content = file.path.read_bytes()
-    try:
-        header = content.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        header = content.decode("cp1252", "replace")
+    header = decode_text(file.path.read_bytes())
 
     def setting(key: str) -> str:
         found = re.search(rf"(?im)^{key}[ \t]*=(.*)", header)
@@ -33,11 +30,11 @@ def read_brainvision(file: File, options: Options) -> Loaded:
     notes = []
     if samples.origin.stem.lower().removesuffix(".eeg") != file.origin.stem.lower():
         notes.append(f"The samples are those of {samples.origin.name}, as the header says.")
-    last_marker = 0
+    positions = []
     if markers:
         check_bytes(markers.size, MAX_LINE_BYTES)
-        positions = re.findall(rb"(?m)^Mk\d+=[^,\n]*,[^,\n]*,(\d+)", markers.path.read_bytes())
-        last_marker = max(map(int, positions), default=0)
+        found = re.findall(rb"(?m)^Mk\d+=[^,\n]*,[^,\n]*,(\d+)", markers.path.read_bytes())
+        positions = [int(position) - 1 for position in found]
         markers.under_name("a.vmrk")
     elif setting("MarkerFile"):
         notes.append("Its marker file is missing, so there are no annotations.")
@@ -57,10 +54,15 @@ def read_brainvision(file: File, options: Options) -> Loaded:
     if samples.size < frame:
         raise damaged(f"{samples.origin.name} holds no samples")
     raw = mne.io.read_raw_brainvision(file.scratch / "a.vhdr", verbose="error")
-    expected = max(int(setting("DataPoints") or 0), last_marker - 1)
+    # Without a count only the markers show a cut, though one may trail the last block of samples.
+    trailing = 0.1 * raw.info["sfreq"]
+    expected = int(setting("DataPoints") or 0) or max(positions, default=0) - trailing
     if raw.n_times < expected or (binary and samples.size % frame):
         detail = f"{samples.origin.name} ends early, after {raw.n_times:,} samples"
         if setting("DataOrientation").upper() == "VECTORIZED":  # every channel would be shifted
             raise damaged(detail)
         notes.append(options.accept_cut(detail))
-    return load_raw(raw, options, notes)
+    if late := sum(position >= raw.n_times for position in positions):
+        notes.append(f"Markers past the last sample, left out: {late}.")
+    scales = {channel["ch_name"]: channel["range"] for channel in raw.info["chs"]}
+    return load_raw(raw, options, notes, scales=scales)

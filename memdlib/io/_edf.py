@@ -12,11 +12,13 @@ from memdlib.io._file import File
 from memdlib.io._gaps import BREAK
 from memdlib.io._limits import check_channels, check_values
 from memdlib.io._loaded import Loaded
-from memdlib.io._options import Options
+from memdlib.io._options import VOLTS, Options
 from memdlib.io._recorded import load_raw
+from memdlib.io._roles import MARKER, role_by_name, voltage_unit
 
 _GDF_BYTES = {1: 1, 2: 1, 3: 2, 4: 2, 5: 4, 6: 4, 7: 8, 8: 8, 16: 4, 17: 8}  # by type code
-_SCALED_BY_MNE = ("uV", "µV", "\x83\xcaV", "mV", "V")
+_SCALED_BY_MNE = {"uV": 1e-6, "µV": 1e-6, "\x83\xcaV": 1e-6, "mV": 1e-3, "V": 1.0}
+_OTHER_QUANTITY = re.compile(r"(?i)m?g|%|bpm|.?ohms?|.*(deg|°|/s|hg|h2o|bar).*")
 
 
 def read_edf(file: File, options: Options) -> Loaded:
@@ -55,8 +57,9 @@ def read_edf(file: File, options: Options) -> Loaded:
     path = file.path if file.path.suffix.lower() == f".{kind}" else file.under_name(f"a.{kind}")
     reader = mne.io.read_raw_bdf if kind == "bdf" else mne.io.read_raw_edf
 
-    def open_without(names: list[str]) -> Any:
-        settings = {"exclude": names, "exclude_after_unique": True, "verbose": "error"}
+    def open_without(names: list[str], triggers: str | list[str] = "auto") -> Any:
+        settings: dict[str, Any] = {"exclude": names, "exclude_after_unique": True}
+        settings |= {"stim_channel": triggers, "verbose": "error"}
         try:
             return reader(path, **settings)
         except Exception:  # MNE raises a bare Exception for annotations that are not UTF-8
@@ -69,6 +72,17 @@ def read_edf(file: File, options: Options) -> Loaded:
         picked = [raw.ch_names[i] for i in options.picked(raw.ch_names)]
         unpicked = [name for name in names if name not in picked]
         raw = open_without(unpicked)
+    elif markers := [name for name in names if role_by_name(name) == MARKER]:
+        # MNE holds a trigger's level where it would resample, and masks BioSemi's status bits.
+        # But it also cuts off fractions, which spoils codes whose gain is not exact.
+        usual = max((counts[i] for name, i in names.items() if name not in markers), default=0)
+        held = [n for n in markers if counts[names[n]] != usual or (kind, n) == ("bdf", "Status")]
+        raw = open_without([], held)
+    stated = [unit.rstrip(b"\0").decode("latin-1") for unit in field(96, 8)]
+    units = {name: stated[i] for name, i in names.items()}
+    if options.picks is None:
+        sensors = [n for n in _electric(raw) if _OTHER_QUANTITY.fullmatch(units[n])]
+        raw.set_channel_types(dict.fromkeys(sensors, "misc"), on_unit_change="ignore")
     fastest = max(counts[names[name]] for name in raw.ch_names)
     lost = {}
     if head[196:197] == b"D" and len(signals) < n_signals:
@@ -80,7 +94,8 @@ def read_edf(file: File, options: Options) -> Loaded:
             "Its annotations were left out: they count the pauses, and the samples do not."
         )
     mixed = any(counts[names[name]] != fastest for name in raw.ch_names)
-    loaded = load_raw(raw, options, notes, lost=lost, whole=mixed)
+    scales = {name: _SCALED_BY_MNE.get(unit, 1.0) for name, unit in units.items()}
+    loaded = load_raw(raw, options, notes, lost=lost, whole=mixed, scales=scales)
 
     types = loaded.recording.get_channel_types()
     kept = [n for n, t in zip(loaded.recording.ch_names, types, strict=True) if t != "stim"]
@@ -90,12 +105,29 @@ def read_edf(file: File, options: Options) -> Loaded:
     if rates:
         slower = listed([f"{name} ({rate:g} Hz)" for name, rate in rates.items()])
         notes.append(f"Stored at a lower rate and resampled: {slower}.")
-    units = [unit.decode("latin-1") for unit in field(96, 8)]
-    if odd := [
-        f"{n} ({units[names[n]] or 'none'})" for n in kept if units[names[n]] not in _SCALED_BY_MNE
-    ]:
-        notes.append(f"Not converted to volts, for their unit: {listed(odd)}.")
+    notes += _finish_scaling(loaded.recording, units, options.unit)
     return replace(loaded, left_out=loaded.left_out | dict.fromkeys(unpicked, "not picked"))
+
+
+def _electric(raw: Any) -> list[str]:
+    kinds = zip(raw.ch_names, raw.get_channel_types(), strict=True)
+    return [name for name, kind in kinds if kind not in ("stim", "misc")]
+
+
+def _finish_scaling(raw: Any, units: dict[str, str], given: str | None) -> list[str]:
+    """Convert the units that MNE takes for volts: nV, other spellings, and none at all."""
+    left = {n: voltage_unit(units[n]) for n in _electric(raw) if units[n] not in _SCALED_BY_MNE}
+    unknown = listed([f"{name} ({units[name] or 'none'})" for name in left if not left[name]])
+    if given and not unknown:
+        raise ReadError("The unit option does not apply to EDF that states units. Leave it out.")
+    for name, stated in left.items():
+        if unit := stated or given:
+            index = [raw.ch_names.index(name)]
+            raw[index, :] = raw.get_data(index) * VOLTS[unit]
+    if given:
+        return [f"The unit was given as {given} for {unknown}."]
+    note = f"Not converted to volts, for their unit: {unknown}. The unit option sets one."
+    return [note] if unknown else []
 
 
 def read_gdf(file: File, options: Options) -> Loaded:

@@ -21,6 +21,8 @@ class File:
     @classmethod
     def open(cls, path: Path, scratch: Path) -> "File":
         if path.is_dir():
+            if path.suffix.lower() in (".mff", ".ds", ".mefd"):  # a recording is a folder there
+                return cls(path.absolute(), path.absolute(), scratch)
             raise ReadError("This is a folder. Name one file in it.")
         if not path.is_file():
             others = [other.name for other in path.parent.glob("*")]
@@ -43,6 +45,8 @@ class File:
         return self.origin.suffix.lower()
 
     def head(self, n_bytes: int) -> bytes:
+        if self.path.is_dir():
+            return b""
         with self.path.open("rb") as stream:
             return stream.read(n_bytes)
 

@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from memdlib._console import say
 from memdlib.io._errors import ReadError
 from memdlib.io._file import File
-from memdlib.io._formats import SPECIAL_OPTIONS, identify
+from memdlib.io._formats import SPECIAL_OPTIONS, header_of, identify
 from memdlib.io._loaded import Loaded
 from memdlib.io._options import Options
 
@@ -37,10 +38,10 @@ def read(
 ) -> "mne.io.BaseRaw | mne.BaseEpochs":
     """Load the signals in a file as an MNE Raw, or as Epochs if it holds trials.
 
-    Reads EDF, BDF, GDF, BrainVision, EEGLAB, FIF, XDF, MATLAB, npy, npz and text tables, gzipped
-    too. Time stamps, counters, markers and channels marked bad are left out. A trigger channel
-    stays, with type "stim", which `memdlib.memd` passes over; a column of markers becomes
-    annotations.
+    Reads EDF, BDF, GDF, BrainVision, EEGLAB, FIF, XDF, BCI2000, MATLAB, npy, npz and text tables,
+    gzipped too, and hands other recordings to MNE's readers. Time stamps, counters, markers and
+    channels marked bad are left out. A trigger channel stays, with type "stim", which
+    `memdlib.memd` passes over; a column of markers becomes annotations.
     ``info["description"]`` of the result says, in a few lines of plain text, what was taken,
     what was left out and why, and where the rate and the unit came from.
 
@@ -63,7 +64,8 @@ def read(
     time_column
         The name of the column of time stamps, or "none" to ignore time stamps and counters.
     unit : "V", "mV", "uV" or "nV"
-        The unit of the numbers in a table, array or stream. The result is in volts.
+        The unit of the numbers in a table, array or stream, and of EDF channels that state
+        none. The result is in volts.
     encoding
         The encoding of a text table, such as "cp1251".
     decimal : "." or ","
@@ -93,7 +95,7 @@ def read(
         raise
     loaded.recording.info["description"] = description = loaded.describe(file.name)
     if verbose:
-        print(description)
+        say(description)
     return loaded.recording
 
 
@@ -101,10 +103,13 @@ def _load(path: Path, scratch: Path, options: Options) -> Loaded:
     kind = "a recording"
     try:
         file = File.open(path, scratch)
-        found = identify(file)
+        special = [name for name in SPECIAL_OPTIONS if getattr(options, name) is not None]
+        if not special:  # which would ask for the file itself, as a table
+            file = header_of(file) or file
+        found = identify(file, options.encoding)
         kind = found.name
-        for name in SPECIAL_OPTIONS:
-            if getattr(options, name) is not None and name not in found.options:
+        for name in special:
+            if name not in found.options:
                 raise ReadError(f"The {name} option does not apply to {kind}. Leave it out.")
         with np.errstate(all="ignore"):  # values that are not finite are reported by place
             return found.read(file, options)
@@ -112,9 +117,12 @@ def _load(path: Path, scratch: Path, options: Options) -> Loaded:
         raise
     except PermissionError as error:
         raise ReadError("Permission denied. Is it open in another program?") from error
+    except ImportError as error:
+        raise ReadError(f"Reading {kind} needs a package: pip install {error.name}") from error
     except MemoryError as error:
         raise ReadError("There is not enough free memory to read it.") from error
     except Exception as error:
         # The libraries underneath meet a damaged file with any kind of exception.
         detail = " ".join(str(error).split())[:160].rstrip(".") or type(error).__name__
-        raise ReadError(f"It cannot be read as {kind}, and may be damaged ({detail}).") from error
+        problem = f"It cannot be read as {kind}, and may be damaged ({detail})."
+        raise ReadError(f"{problem} Copy all its files again, or export it as EDF.") from error

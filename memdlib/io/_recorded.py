@@ -11,7 +11,16 @@ from memdlib.io._gaps import mend, mend_epochs
 from memdlib.io._limits import MAX_VALUES, check_channels, check_values
 from memdlib.io._loaded import Loaded
 from memdlib.io._options import Options
-from memdlib.io._roles import MARKER, SIGNAL, channel_type, role_by_name
+from memdlib.io._roles import (
+    COUNTER,
+    MARKER,
+    NOT_EEG,
+    SIGNAL,
+    channel_type,
+    motion_axes,
+    role_by_name,
+    role_by_values,
+)
 
 _JOIN = re.compile(r"(?i)(edge )?boundary|new segment.*")
 _SAMPLES_TO_JUDGE = 20_000
@@ -24,16 +33,19 @@ def load_raw(
     *,
     lost: dict[int, int] | None = None,
     whole: bool = False,
+    scales: dict[str, float] | None = None,
 ) -> Loaded:
     """Load an open Raw. `lost` counts the samples missing before given ones.
 
-    With `whole`, the span is cut only after loading.
+    With `whole`, the span is cut only after loading. `scales` holds the factors by which MNE
+    turned the stored values into volts.
     """
     sfreq, n_times = raw.info["sfreq"], int(raw.n_times)
     if n_times < 2:
         raise ReadError("It holds fewer than two samples.")
     if n_times > MAX_VALUES:  # MNE builds the whole time axis even to crop
         check_values(n_times)
+    triggers = _triggers(raw)
     left_out = _select(raw, options)
     span = options.span(n_times, sfreq)
     length = span.stop - span.start
@@ -42,6 +54,9 @@ def load_raw(
         raw.load_data(verbose="error")
     raw.crop(span.start / sfreq, (span.stop - 1) / sfreq, verbose="error")
     raw.load_data(verbose="error")
+    if options.picks is None:
+        left_out |= _judge_unnamed(raw)
+    _restore_codes(raw, _triggers(raw) - triggers, scales or {})
 
     def place(sample: int) -> str:
         return f"{(span.start + sample) / sfreq:g} s"
@@ -77,7 +92,9 @@ def load_epochs(epochs: Any, options: Options, notes: list[str]) -> Loaded:
     check_values(len(epochs.events) * len(epochs.ch_names) * len(epochs.times))
     with mne.use_log_level("error"):
         epochs.load_data()
+        triggers = _triggers(epochs)
         left_out = _select(epochs, options)
+        _restore_codes(epochs, _triggers(epochs) - triggers, {})
         span = options.span(len(epochs.times), epochs.info["sfreq"], epochs.tmin)
         epochs.crop(epochs.times[span.start], epochs.times[span.stop - 1])
     notes += mend_epochs(epochs.get_data(copy=False), epochs.ch_names, options.gaps)
@@ -86,15 +103,16 @@ def load_epochs(epochs: Any, options: Options, notes: list[str]) -> Loaded:
 
 def _select(recording: Any, options: Options) -> dict[str, str]:
     """Keep the signals and triggers, or the picks, and return why each other channel went."""
-    import mne
-
     names = list(recording.ch_names)
     check_channels(len(names))
     options.confirm_rate(recording.info["sfreq"])
     reasons, retyped = dict.fromkeys(recording.info["bads"], "marked bad"), {}
+    moving = motion_axes(names)
     for name, kind in zip(names, recording.get_channel_types(), strict=True):
         # Most formats have no types, and MNE then calls everything EEG.
-        role = _role(recording, name) if kind in ("eeg", "misc") else None
+        if kind not in ("eeg", "misc"):
+            continue
+        role = NOT_EEG if name in moving else _role(recording, name)
         if role == MARKER and options.picks is None:
             retyped[name] = "stim"
         elif role == SIGNAL and kind == "eeg" and channel_type(name) != "eeg":
@@ -107,14 +125,54 @@ def _select(recording: Any, options: Options) -> dict[str, str]:
     if not taken:
         found = listed([f"{name} ({reason})" for name, reason in reasons.items()])
         raise ReadError(f"No channel is a good signal: {found}. Name those to take.", "picks")
-    with mne.use_log_level("error"):
-        # MNE refuses to retype a channel that a projector involves.
-        if retyped and not recording.info["projs"]:
-            recording.set_channel_types(retyped, on_unit_change="ignore")
-        recording.pick(taken)
+    _retype(recording, retyped)
+    recording.pick(taken, verbose="error")
     recording.info["bads"] = []  # any that remain were asked for by name
     kept = set(recording.ch_names)
     return {name: reasons.get(name, "not picked") for name in names if name not in kept}
+
+
+def _retype(recording: Any, types: dict[str, str]) -> None:
+    if types and not recording.info["projs"]:  # MNE refuses for a channel that a projector involves
+        recording.set_channel_types(types, on_unit_change="ignore", verbose="error")
+
+
+def _judge_unnamed(raw: Any) -> dict[str, str]:
+    """Find triggers and counters among the supposed electrodes whose names do not say."""
+    roles = {}
+    for i, (name, kind) in enumerate(zip(raw.ch_names, raw.get_channel_types(), strict=True)):
+        if kind == "eeg" and role_by_name(name) is None:
+            microvolts = np.round(raw.get_data([i])[0] * 1e6, 6)
+            if abs(lowest := microvolts.min()) < 0.5:  # the header's gain may miss zero
+                microvolts -= lowest
+            roles[name] = role_by_values(microvolts, first=False)
+    if sum(role in (MARKER, COUNTER) for role in roles.values()) == raw.get_channel_types().count(
+        "eeg"
+    ):
+        return {}
+    _retype(raw, {name: "stim" for name, role in roles.items() if role == MARKER})
+    counters = {name: role for name, role in roles.items() if role == COUNTER}
+    raw.drop_channels(list(counters))
+    return counters
+
+
+def _triggers(recording: Any) -> set[str]:
+    kinds = zip(recording.ch_names, recording.get_channel_types(), strict=True)
+    return {name for name, kind in kinds if kind == "stim"}
+
+
+def _restore_codes(recording: Any, names: set[str], scales: dict[str, float]) -> None:
+    """Undo the conversion to volts of channels that turned out to hold codes."""
+    for name in names:
+        index = [recording.ch_names.index(name)]
+        values = recording.get_data(index)
+        codes = values / scales.get(name, 1e-6 if np.abs(values).max() < 0.5 else 1)
+        # A header's gain is seldom exact, and MNE would cut 99.999 down to 99.
+        if len(np.unique(np.round(codes))) == len(np.unique(codes)):
+            codes = np.round(codes)
+        recording.apply_function(
+            lambda _, codes=codes: codes, index, channel_wise=False, verbose="error"
+        )
 
 
 def _role(recording: Any, name: str) -> str | None:

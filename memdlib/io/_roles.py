@@ -1,6 +1,7 @@
 """What a channel or column is, judged by its name and its values."""
 
 import re
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -8,17 +9,23 @@ from memdlib._checks import FloatArray
 from memdlib.io._channels import electrode
 
 SIGNAL, TIME, COUNTER, MARKER = "signal", "time stamps", "counter", "markers"
-NOT_EEG = "not EEG"
+NOT_EEG, BAND_POWER, HELD = "not EEG", "band power", "slower than the signal"
+COUNTS = "counts"  # in place of a unit: a converter's own numbers
+RATE_NAME = re.compile(
+    r"(?i)(eeg_?)?(f_?s(amp(le)?)?|s_?(f|r|freq|rate)|rate|hz|samp(le|ling)?[_ ]?(rate|freq\w*))"
+    r"[_ (]*(hz)?\)?"
+)
 _ELECTRODE = re.compile(
     r"(FP|AF|FC|FT|CP|TP|PO|AFF|FFC|FCC|CCP|CPP|PPO|POO|[FCPOTINAM])(Z|\d{1,2}H?)(-\w+)?"
 )
 _NUMBERED = re.compile(r"(?i)(eeg|exg|e|ch|chan|channel|(eeg|exg)[ _]channel)[ _.-]*\d+")
 # The noise of a trigger line or a sensor is a waveform too, so for these the name has to decide.
 _FIRM_WORDS = {
-    MARKER: "marker markers trigger triggers trig stim sti status",
+    MARKER: "marker markers trigger triggers trig dtrig ttl stim sti status",
     NOT_EEG: "aux auxiliary acc accel accelerometer gyro gyroscope gyrox gyroy gyroz accx accy "
     "accz magnetometer mot motion battery cq eq hsi quality impedance analog used unused other "
-    "ppg optics heart temperature rawcq resp respiration temp spo sao pulse gsr eda",
+    "ppg optics heart temperature rawcq resp respiration temp spo sao pulse gsr eda "
+    "pleth photic",
 }
 # These also occur in the names of signals, such as "Subject1_C3", so a waveform overrules them.
 _VAGUE_WORDS = {
@@ -27,12 +34,14 @@ _VAGUE_WORDS = {
     TIME: "time times timestamp timestamps stamp datetime date clock elapsed seconds secs sec ms "
     "msec millis milliseconds micros microseconds zeit zeitstempel temps tiempo tempo unix",
     COUNTER: "counter count index idx packet package sequence seq frame tick unnamed",
-    NOT_EEG: "contact band headband interpolated digital validation epoch trial subject session id",
+    NOT_EEG: "contact band headband interpolated digital validation epoch trial subject session id "
+    "sync attention meditation",
 }
-_EMOTIV_EXTRA = re.compile(r"(?i)(pm|pow|fe|mc)\.|eeg\.fw")  # its metrics and its firmware
-_BAND_POWER = re.compile(r"(?i)(?:delta|theta|alpha|beta|gamma)[_. ](.+)")
-_UNIT = re.compile(r"(?i)(.*?)\s*(?:[(\[]\s*([uµμmn]?V)\s*[)\]]|[_ /]([uµμmn]V))")
-_UNIT_WORD = re.compile(r"(?i)(micro|milli|nano|[uµμmn]|)(?:v|volts?)")
+# Emotiv's metrics and its firmware's bookkeeping.
+_EMOTIV_EXTRA = re.compile(r"(?i)(pm|pow|fe|mc)\.|eeg\.fw|fw(buffer|clock)")
+_BANDS = {"delta", "theta", "alpha", "beta", "gamma"}
+_UNIT = re.compile(r"(?i)(.*?)\s*(?:[(\[\uff08]\s*(\w+)\s*[)\]\uff09]|[_ /]([uµμmn]V))")
+_UNIT_WORD = re.compile(r"(?i)(micro|milli|nano|mu|[uµμmn]|)[ -]?(?:v|volts?)")
 
 
 def role_by_name(name: str, values: np.ndarray | None = None) -> str | None:
@@ -42,8 +51,14 @@ def role_by_name(name: str, values: np.ndarray | None = None) -> str | None:
     """
     if is_electrode(name) or _NUMBERED.fullmatch(name.strip()):
         return SIGNAL
-    if (band := _BAND_POWER.fullmatch(name)) and is_electrode(band[1]):
-        return "band power"
+    band, _, rest = re.sub(r"[. ]", "_", name, count=1).partition("_")
+    if band.lower() in _BANDS and is_electrode(rest):
+        return BAND_POWER
+    # A power is never negative, and its logarithm is held; a filtered signal is neither.
+    if _BANDS & set(words_in(name)) and not (
+        values is not None and _is_waveform(values) and np.nanmin(values) < 0
+    ):
+        return BAND_POWER
     if _EMOTIV_EXTRA.match(name):
         return NOT_EEG
     roles = _roles_in(name, _VAGUE_WORDS)
@@ -54,6 +69,18 @@ def role_by_name(name: str, values: np.ndarray | None = None) -> str | None:
     roles |= _roles_in(name, _FIRM_WORDS)
     by_word = next((role for role in (MARKER, TIME, COUNTER, NOT_EEG) if role in roles), None)
     return by_word or (SIGNAL if channel_type(name) != "eeg" else None)
+
+
+def motion_axes(names: Sequence[str]) -> set[str]:
+    """Return the names that differ only in x, y and z, if they stand beside electrodes."""
+    present = {name.lower(): name for name in names} if any(map(is_electrode, names)) else {}
+    triples = (
+        [name[:at] + axis + name[at + 1 :] for axis in "xyz"]
+        for name in present
+        for at, letter in enumerate(name)
+        if letter == "x"
+    )
+    return {present[name] for axes in triples if set(axes) <= present.keys() for name in axes}
 
 
 def _roles_in(name: str, vocabulary: dict[str, str]) -> set[str]:
@@ -92,7 +119,9 @@ def channel_type(name: str) -> str:
 def split_unit(name: str) -> tuple[str, str | None]:
     """Return ("C3", "uV") for "C3 (µV)"."""
     parts = _UNIT.fullmatch(name)
-    return (parts[1], voltage_unit(parts[2] or parts[3])) if parts else (name, None)
+    text = (parts[2] or parts[3]) if parts else ""
+    unit = COUNTS if text.lower() in (COUNTS, "adc", "adu", "lsb") else voltage_unit(text)
+    return (parts[1], unit) if parts and unit else (name, None)
 
 
 def voltage_unit(text: str) -> str | None:
@@ -123,10 +152,23 @@ def role_by_values(column: FloatArray, *, first: bool) -> str:
     straight = first and rising and np.corrcoef(values, np.arange(len(values)))[0, 1] > 0.999
     if even or straight or (unix_scale(values) and np.mean(steps >= 0) > 0.9):
         return TIME
-    held = 0.8 if (values % 1 == 0).all() else 0.98
-    if np.mean(steps == 0) >= held and len(np.unique(values)) <= 64:
+    moves, levels = steps != 0, np.unique(values)
+    if (values % 1 == 0).all():
+        coded = moves.mean() <= 0.2 and len(levels) <= 64
+    else:  # a sensor at rest is held too, but not at zero
+        coded = moves.mean() <= 0.02 and len(levels) <= 64 and (0 in levels or levels[0] > 2)
+    if coded:
         return MARKER
+    # An electrode that is railed for a while moves at every sample in between.
+    if moves.mean() <= 0.25 and np.convolve(moves, np.ones(5)).max() < 5:
+        return HELD
     return SIGNAL
+
+
+def spread(rows: Iterable[FloatArray]) -> float:
+    """Return the standard deviation of the typical channel that is not flat."""
+    finite = (row[np.isfinite(row)] for row in rows)
+    return float(np.median([row.std() for row in finite if row.size and np.ptp(row)] or [0]))
 
 
 def counter_step(values: FloatArray) -> float | None:
@@ -140,5 +182,5 @@ def counter_step(values: FloatArray) -> float | None:
 
 def unix_scale(values: FloatArray) -> float | None:
     """Return the seconds in one unit, if the values are dates from 2001 to 2096 in Unix time."""
-    low, high = np.nanmin(values), np.nanmax(values)
+    low, high = np.fmin.reduce(values), np.fmax.reduce(values)
     return next((s for s in (1, 1e-3, 1e-6, 1e-9) if 1e9 < low * s <= high * s < 4e9), None)

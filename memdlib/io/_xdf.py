@@ -14,7 +14,7 @@ from memdlib.io._file import File
 from memdlib.io._limits import MAX_BYTES, MAX_LINE_BYTES, check_bytes, check_channels, check_values
 from memdlib.io._loaded import Loaded
 from memdlib.io._options import Options
-from memdlib.io._roles import voltage_unit
+from memdlib.io._roles import MARKER, NOT_EEG, role_by_name, voltage_unit
 from memdlib.io._tables._assembly import assemble
 from memdlib.io._tables._clock import Clock
 from memdlib.io._tables._table import Table
@@ -42,6 +42,11 @@ class _Stream:
     def is_text(self) -> bool:
         return self.text("channel_format") == "string"
 
+    @property
+    def holds_events(self) -> bool:
+        irregular = not float(self.text("nominal_srate"))
+        return self.is_text or (irregular and role_by_name(self.text("type")) == MARKER)
+
     def __str__(self) -> str:
         size = f"{self.n_channels} channels at {float(self.text('nominal_srate')):g} Hz"
         return f"{self.text('name')} ({self.text('type')}, {size})"
@@ -59,7 +64,7 @@ def read_xdf(file: File, options: Options) -> Loaded:
     markers = [
         stream
         for stream in streams
-        if stream.is_text and stream.n_channels == 1 and 0 < stream.n_samples <= _MAX_MARKERS
+        if stream is not chosen and stream.holds_events and 0 < stream.n_samples <= _MAX_MARKERS
     ]
     check_bytes(sum(stream.n_bytes for stream in (chosen, *markers)), MAX_BYTES)
     with file.path.open("rb") as source, _silenced("pyxdf.pyxdf"):
@@ -74,19 +79,27 @@ def read_xdf(file: File, options: Options) -> Loaded:
     if len(channels) != chosen.n_channels:
         channels = [ElementTree.Element("channel")] * chosen.n_channels
     units = [voltage_unit(channel.findtext("unit") or "") for channel in channels]
+    kinds = [role_by_name(channel.findtext("type") or "") for channel in channels]
     table = Table(
         np.ascontiguousarray(samples.T, float),
         [(channel.findtext("label") or "").strip() for channel in channels],
         units={i: unit for i, unit in enumerate(units) if unit},
+        roles={i: str(kind) for i, kind in enumerate(kinds) if kind in (MARKER, NOT_EEG)},
         sfreq=float(chosen.text("nominal_srate")) or None,
         clock=Clock(chosen.text("name"), stamps, 1.0),
         notes=notes,
     )
     rising = np.maximum.accumulate(stamps)
+    n_outside = 0
     for content in (by_number[stream.number] for stream in markers):
-        for time, (text,) in zip(content["time_stamps"], content["time_series"], strict=True):
+        for time, parts in zip(content["time_stamps"], content["time_series"], strict=True):
+            text = "/".join(part if isinstance(part, str) else f"{part:.15g}" for part in parts)
             if rising[0] <= time <= rising[-1]:
                 table.events.append((int(np.searchsorted(rising, time)), text))
+            else:
+                n_outside += 1
+    if n_outside:
+        notes.append(f"Markers outside the signal's time, left out: {n_outside}.")
     return assemble(table, options)
 
 
@@ -118,12 +131,15 @@ def _choose(streams: list[_Stream], options: Options) -> tuple[_Stream, list[str
         rivals = [stream for stream in usable if stream.text("name").lower() == wanted]
         rivals = rivals or [stream for stream in usable if str(stream.number) == wanted]
     else:
-        rivals = [stream for stream in usable if stream.text("type").upper() == "EEG"] or usable
+        rivals = [stream for stream in usable if stream.text("type").upper() == "EEG"]
+        rivals = rivals or [stream for stream in usable if not stream.holds_events] or usable
     if len(rivals) != 1:
         problem = "Several streams could be the signal" if rivals else "No stream has that name"
         shown = listed([f"{stream.number}: {stream}" for stream in usable])
         raise ReadError(f"{problem}. It holds {shown}.", "stream", choices)
-    others = [str(stream) for stream in usable if stream is not rivals[0]]
+    others = [
+        str(stream) for stream in usable if stream is not rivals[0] and not stream.holds_events
+    ]
     rest = f", not {listed(others)}" if others else ""
     return rivals[0], [f"The signal is the stream {rivals[0]}{rest}."]
 

@@ -1,5 +1,7 @@
 """Finding the experiments, and working out the settings of a run before anything executes."""
 
+import re
+import sys
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,6 +13,7 @@ import yaml
 
 import memdlib
 from memdlib._checks import nearest_name
+from memdlib.io import decode_text
 from memdlib.study._parameters import Parameter, declared_parameters
 
 _NOT_EXPERIMENTS = ("explore", "replay")
@@ -64,7 +67,7 @@ class Experiment:
         """The values in a YAML file, refused unless each suits one of the parameters."""
         parameters = self.parameters
         try:
-            values = yaml.safe_load(path.read_bytes())
+            values = _load_yaml(path)
         except FileNotFoundError:
             raise ValueError(f"{self.name} has no full size: {path} is missing.") from None
         except yaml.YAMLError as error:
@@ -163,6 +166,26 @@ def split_title(notebook: nbformat.NotebookNode) -> tuple[str, str]:
         if first.startswith("# "):
             return first[2:].strip(), rest
     return "", ""
+
+
+def _load_yaml(path: Path) -> Any:
+    """The values in a file that any editor saved. In a comment, the code page cannot matter."""
+    content = path.read_bytes()
+    text = decode_text(content)
+    guessed = set(text) - set(decode_text(content, guess=False))
+    # Text pasted from a web page has no-break spaces where YAML needs plain ones.
+    text = re.sub(r"(?m)^[\s-]*(\w+:\s*)?", lambda lead: lead[0].replace("\xa0", " "), text)
+    values = yaml.safe_load(text)
+    for name, value in values.items() if isinstance(values, dict) else ():
+        doubts = [letter in guessed for letter in str(value)]
+        if not any(doubts):
+            continue
+        problem = f"{path}: the text of {name} is not UTF-8"
+        # Western words do not have three such letters in a row.
+        if any(all(doubts[i : i + 3]) for i in range(len(doubts) - 2)):
+            raise ValueError(f"{problem}, and its code page is unknown. Save the file as UTF-8.")
+        print(f"{problem}, and was read as Windows-1252.", file=sys.stderr)
+    return values
 
 
 def _is_study(folder: Path) -> bool:

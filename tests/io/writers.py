@@ -49,7 +49,7 @@ def csv(path):
     return write(path, text(rows()))
 
 
-def edf(path, channels=None, *, starts=None, n_records=2, width=2):
+def edf(path, channels=None, *, starts=None, n_records=2, width=2, units=None, top=1000):
     """Two records of a second; with `starts`, EDF+D."""
     channels = channels or dict(zip(NAMES, SIGNAL, strict=True))
     labels, counts = list(channels), [len(x) // 2 for x in channels.values()]
@@ -59,7 +59,8 @@ def edf(path, channels=None, *, starts=None, n_records=2, width=2):
     fields = [("X", 80), ("X", 80), ("01.01.20", 8), ("00.00.00", 8), (256 * (n + 1), 8)]
     fields += [("EDF+D" if starts else "", 44), (n_records, 8), (1, 8), (n, 4)]
     fields += [(label, 16) for label in labels]
-    for field in [("", 80), ("uV", 8), (-1000, 8), (1000, 8), (-4000, 8), (4000, 8), ("", 80)]:
+    fields += [("", 80)] * n + [((units or {}).get(label, "uV"), 8) for label in labels]
+    for field in [(-1000, 8), (top, 8), (-4000, 8), (4000, 8), ("", 80)]:
         fields += [field] * n
     fields += [(count, 8) for count in counts] + [("", 32)] * n
     content = b"0       " if width == 2 else b"\xffBIOSEMI"

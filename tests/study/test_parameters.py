@@ -66,3 +66,25 @@ def test_a_bad_params_file_is_refused(tmp_path, content, message):
         (tmp_path / "e.yaml").write_text(content, encoding="utf-8")
     with pytest.raises((TypeError, ValueError), match=message):
         experiment.read_settings(tmp_path / "e.yaml")
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "utf-8-sig", "utf-16", "utf-16-le", "utf-32"])
+def test_params_files_as_windows_editors_save_them(tmp_path, capsys, encoding):
+    experiment, path = Experiment("e", tmp_path), tmp_path / "e.yaml"
+    vars(experiment)["parameters"] = declared_parameters("x = 0.5\nname = 'a'")
+    path.write_bytes("x:\xa02.5  # µV\r\n".encode(encoding))
+    assert experiment.read_settings(path) == {"x": 2.5}
+    assert capsys.readouterr().err == ""
+    path.write_bytes("name: Müller\r\n".encode(encoding))
+    assert experiment.read_settings(path) == {"name": "Müller"}
+    assert ("read as Windows-1252" in capsys.readouterr().err) == (encoding == "cp1252")
+
+
+def test_another_code_page_matters_only_in_a_value(tmp_path):
+    experiment, path = Experiment("e", tmp_path), tmp_path / "e.yaml"
+    vars(experiment)["parameters"] = declared_parameters("name = 'a'")
+    path.write_bytes("name: b  # Висок\n".encode("cp1251"))
+    assert experiment.read_settings(path) == {"name": "b"}
+    path.write_bytes("name: Висок\n".encode("cp1251"))
+    with pytest.raises(ValueError, match=r"text of name is not UTF-8.*Save the file as UTF-8"):
+        experiment.read_settings(path)

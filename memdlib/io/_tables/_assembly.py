@@ -1,6 +1,5 @@
 """From a table to an MNE object: the signals, their rate, their unit and their gaps."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,9 +10,21 @@ from memdlib.io._gaps import mend, mend_epochs
 from memdlib.io._limits import check_channels
 from memdlib.io._loaded import Loaded
 from memdlib.io._options import GAP_REMEDIES, VOLTS, Options
-from memdlib.io._roles import COUNTER, MARKER, SIGNAL, channel_type
-from memdlib.io._tables._clock import lost_by_counter, settle_rate
-from memdlib.io._tables._table import Table, find_clock, label_columns, marker_events
+from memdlib.io._roles import (
+    COUNTER,
+    COUNTS,
+    MARKER,
+    RATE_NAME,
+    SIGNAL,
+    TIME,
+    channel_type,
+    role_by_values,
+    spread,
+)
+from memdlib.io._tables._clock import Count, read_counter, settle_rate
+from memdlib.io._tables._events import marker_events
+from memdlib.io._tables._layouts import apply_layout
+from memdlib.io._tables._table import Table, find_clock, label_columns
 
 
 def assemble(table: Table, options: Options) -> Loaded:
@@ -22,6 +33,9 @@ def assemble(table: Table, options: Options) -> Loaded:
     check_channels(len(table.names))
     if table.values.shape[-1] < 2:
         raise ReadError("It holds fewer than two samples.")
+    if table.values.ndim == 2 and not (table.clock or table.roles or table.types):
+        table = _without_placeholder(table)
+        apply_layout(table)
     names, roles = label_columns(table, options)
     taken = [i for i, role in enumerate(roles) if role == SIGNAL]
     if options.picks is not None:
@@ -37,14 +51,17 @@ def assemble(table: Table, options: Options) -> Loaded:
     table, events = _without_event_rows(table, roles, events)
     _refuse_words(table, names, taken, options)
 
-    clock, lost = None, np.zeros(table.values.shape[-1], np.int64)
+    clock, count = None, Count(np.zeros(table.values.shape[-1], np.int64))
     if options.time_column != "none":
         clock = find_clock(table, names, roles)
-        # The row numbers that pandas adds run on over a loss that the device's counter shows.
-        for column, role in enumerate(roles):
-            if role == COUNTER and table.values.ndim == 2 and not lost.any():
-                lost = lost_by_counter(table.values[column])
-    sfreq, lost, rate_note = settle_rate(clock, table.sfreq, options, lost)
+        counts = [
+            read_counter(table.values[i], "counter" if i in table.roles else names[i])
+            for i, role in enumerate(roles)
+            if role == COUNTER and table.values.ndim == 2
+        ]
+        count = max([count, *counts], key=lambda one: (one.lost.any(), one.trusted))
+    stated = table.sfreq or (None if clock or options.sfreq else _rate_in_a_column(table))
+    sfreq, lost, rate_note = settle_rate(clock, stated, options, count)
     first = 0.0
     if table.values.ndim == 3 and clock:  # epochs keep their time from the cue
         step = np.median(np.diff(clock.stamps))
@@ -73,6 +90,34 @@ def assemble(table: Table, options: Options) -> Loaded:
     return Loaded(raw, left_out, notes)
 
 
+def _without_placeholder(table: Table) -> Table:
+    """Drop a first row of zeros that the clock or the counter shows to be no sample."""
+    first, rest = np.nan_to_num(table.values[:, 0]), table.values[:, 1:]
+    if len(first) < 3 or rest.shape[-1] < 8 or np.count_nonzero(first) > 2:
+        return table
+    stray = False
+    for row, start in zip(table.values, first, strict=True):
+        if role_by_values(row[1:], first=False) == TIME:
+            stray |= abs(row[1] - start) > 250 * (row[-1] - row[1]) / len(row)
+        elif start:
+            return table
+        else:
+            stray |= bool(read_counter(row, "").lost[1])
+    if not stray:
+        return table
+    table.notes.append("The first row holds only zeros and does not fit the rest: left out.")
+    return table.only_rows(np.arange(table.values.shape[-1]) > 0)
+
+
+def _rate_in_a_column(table: Table) -> float | None:
+    for column, name in enumerate(table.names):
+        if RATE_NAME.fullmatch(name):
+            values = table.values[..., column, :]
+            if len(rates := np.unique(values[values > 0])) == 1:
+                return float(rates[0])
+    return None
+
+
 def _without_event_rows(
     table: Table, roles: list[str], events: list[tuple[int, str]]
 ) -> tuple[Table, list[tuple[int, str]]]:
@@ -85,17 +130,8 @@ def _without_event_rows(
     kept[rows] = np.isfinite(table.values[np.ix_(signals, rows)]).any(axis=0)
     for column in signals:  # a second header, say, is no event
         kept[list(table.words.get(column, ()))] = True
-    old, new = np.flatnonzero(kept), (np.cumsum(kept) - 1).clip(0).tolist()
-    shorter = replace(
-        table,
-        values=table.values if kept.all() else table.values[:, kept],
-        place=lambda sample: table.place(old[sample]),
-        words={
-            column: {new[row]: word for row, word in words.items() if kept[row]}
-            for column, words in table.words.items()
-        },
-    )
-    return shorter, [(new[row], text) for row, text in events]
+    new = (np.cumsum(kept) - 1).clip(0).tolist()
+    return table.only_rows(kept), [(new[row], text) for row, text in events]
 
 
 def _refuse_words(table: Table, names: list[str], taken: list[int], options: Options) -> None:
@@ -122,15 +158,22 @@ def _to_volts(
     elif len(stated) == len(electric):
         note = f"The unit is stated in the file: {listed(sorted(set(stated.values())))}."
     else:
-        rows = (data[..., i, :] for i in electric if i not in stated)
-        spreads = [row[np.isfinite(row)].std() for row in rows if np.isfinite(row).any()]
+        rows = [data[..., i, :] for i in electric if i not in stated]
         # EEG spreads over 1 to 1000 µV, so volts and microvolts lie far apart.
-        unit = "V" if 0 < np.median([s for s in spreads if s > 0] or [0]) < 0.01 else "uV"
+        size = spread(rows)
+        unit = "V" if 0 < size < 0.01 else "uV"
+        note = f"No unit is stated: {unit} is assumed from the values."
+        if size > 5000 or not any((row % 1 > 0).any() for row in rows):
+            kind = "large" if size > 5000 else "whole"
+            note += f" Such {kind} numbers may be nV or converter counts instead."
+        note += " The unit option sets another."
+    if COUNTS in stated.values():
         note = (
-            f"No unit is stated: {unit} is assumed from the values. The unit option sets another."
+            "The values are converter counts, not volts or uV, and were left as they are. "
+            "Multiply them by the sensor's volts per count."
         )
     for i in electric:
-        data[..., i, :] *= VOLTS[stated.get(i) or str(unit)]
+        data[..., i, :] *= VOLTS.get(stated.get(i) or str(unit), 1)
     return [note] if electric else []
 
 

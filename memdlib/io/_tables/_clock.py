@@ -23,6 +23,7 @@ _SCALES = {
     60.0: "min mins minute minutes",
     3600.0: "h hr hour hours",
 }
+_DEVICE_WORDS = {"counter", "count", "sample", "packet", "package", "seq", "sequence"}
 _TIME_OF_DAY = re.compile(r"(?:(\d+):)?(\d+):(\d\d)(?:[.,:](\d+))?")
 
 
@@ -31,6 +32,15 @@ class Clock:
     name: str
     stamps: FloatArray
     scale: float | None = None  # the seconds in one unit, if known
+
+
+@dataclass(frozen=True)
+class Count:
+    """What a counter says of the samples."""
+
+    lost: NDArray[np.int64]  # how many are missing before each one
+    trusted: bool = False  # the device counted; row numbers would run on over a loss
+    period: float = np.inf  # the samples in one turn
 
 
 def seconds_of_day(text: str) -> float:
@@ -47,23 +57,26 @@ def unwrap_day(seconds: FloatArray) -> FloatArray:
     return seconds + np.cumsum(turns)
 
 
-def lost_by_counter(counter: FloatArray) -> NDArray[np.int64]:
-    """Return how many samples are missing before each one, by a counter that may wrap round."""
-    lost = np.zeros(len(counter), np.int64)
-    if not (step := counter_step(counter)):
-        return lost
-    steps = np.diff(counter)
+def read_counter(counter: FloatArray, name: str) -> Count:
+    """Return what a counter of samples or of packets shows. It may wrap round."""
+    lost, steps = np.zeros(len(counter), np.int64), np.diff(counter)
+    step = counter_step(counter)
     # A counter has wrapped if it fell from the top of its range to the bottom.
-    period = np.ptp(counter) + step
-    steps = np.where(steps < -period / 2, steps + period, steps)
+    period = np.ptp(counter) + (step or 1)
+    wraps = steps < -period / 2
+    steps = np.where(wraps, steps + period, steps)
+    if not step:  # packets may differ in size, so they only show that none is missing
+        unbroken = np.isin(steps, (0, 1)).all() and steps.mean() > 0.05
+        return Count(lost, bool(unbroken and wraps.any()))
     lost[1:] = np.where(steps > 0, np.ceil(np.minimum(steps / step, 2**31)) - 1, BREAK)
-    return lost
+    named = _DEVICE_WORDS & set(words_in(name))
+    return Count(lost, bool(wraps.any() or named), period / step if wraps.any() else np.inf)
 
 
 def settle_rate(
-    clock: Clock | None, stated: float | None, options: Options, lost: NDArray[np.int64]
+    clock: Clock | None, stated: float | None, options: Options, count: Count
 ) -> tuple[float, NDArray[np.int64], str]:
-    """Return the rate, `lost` with what the stamps add to it, and a note on the rate's origin."""
+    """Return the rate, the samples lost before each one, and a note on the rate's origin."""
     known = options.sfreq or stated
     origin = "The rate is stated in the file." if stated else "The rate was given as sfreq."
     if clock is None:
@@ -71,12 +84,16 @@ def settle_rate(
             raise ReadError("It holds no sampling rate and no time stamps to give one.", "sfreq")
         if stated:
             options.confirm_rate(stated)
-        return known, lost, origin
+        return known, count.lost, origin
     where = f"time stamps in {quoted(clock.name)}"
     seconds = (clock.stamps - clock.stamps[0]) * _scale(clock, known)
-    by_stamps = _lost_by_stamps(seconds)
-    lost = np.where(by_stamps != 0, by_stamps, lost)
-    measured, doubt = _fit_rate(seconds, lost)
+    by_stamps = _lost_by_stamps(seconds, known)
+    lost = _reconciled(count, by_stamps)
+    jumps = (lost == 0) & (by_stamps != 0) & (np.abs(np.diff(seconds, prepend=0)) > 0.1)
+    measured, doubt = _fit_rate(seconds, (lost != 0) | jumps)
+    if count.trusted and stated:  # no sample is lost, so a small difference is the computer's
+        doubt = max(doubt, 0.03)
+    aside = f" The {where} jump, but the counter shows no loss there." if jumps.any() else ""
     rate = _rounded(measured, doubt)
     agrees = known is not None and isclose(known, measured, rel_tol=0.02 + doubt)
     if known and agrees:
@@ -84,7 +101,7 @@ def settle_rate(
             options.confirm_rate(stated)
         elif stated:
             origin = f"The rate was given as sfreq; the file states {stated:g} Hz."
-        return known, lost, origin
+        return known, lost, origin + aside
     if measured < MIN_RATE * 0.999:
         raise ReadError(
             f"The {where} give about {measured:.2g} samples a second, which is too sparse to be "
@@ -105,7 +122,18 @@ def settle_rate(
     if doubt > 0.1 or measured > 1e6:
         raise ReadError(f"The {where} are too coarse or uneven to give the rate.", "sfreq")
     exact = "" if f"{rate:g}" == f"{measured:g}" else f" ({measured:g} Hz before rounding)"
-    return rate, lost, f"The rate comes from the {where}{exact}."
+    return rate, lost, f"The rate comes from the {where}{exact}.{aside}"
+
+
+def _reconciled(count: Count, by_stamps: NDArray[np.int64]) -> NDArray[np.int64]:
+    """Believe the device's counter. The stamps only add the whole turns that it cannot show."""
+    if not count.trusted:
+        return np.where(by_stamps != 0, by_stamps, count.lost)
+    if count.period == np.inf:
+        return count.lost
+    turns = (by_stamps - count.lost) / count.period
+    whole = (count.lost > 0) | ((count.lost == 0) & (np.abs(turns - turns.round()) < 0.02))
+    return count.lost + (whole * turns.round().clip(0) * count.period).astype(np.int64)
 
 
 def _scale(clock: Clock, known: float | None) -> float:
@@ -118,7 +146,7 @@ def _scale(clock: Clock, known: float | None) -> float:
         return min((1, 1e-3, 1e-6, 1e-9), key=lambda scale: abs(log(step * scale * known)))
     if step <= 1.001 / MIN_RATE:
         return 1
-    in_ms = _rounded(*_fit_rate(clock.stamps / 1000, _lost_by_stamps(clock.stamps / 1000)))
+    in_ms = _rounded(*_fit_rate(clock.stamps / 1000, _lost_by_stamps(clock.stamps / 1000) != 0))
     raise ReadError(
         f"The time stamps in {quoted(clock.name)} go up by {step:.4g}, in no stated unit. As "
         f"milliseconds they give {in_ms:g} Hz; as seconds they are too sparse to be EEG.",
@@ -133,25 +161,42 @@ def _mean_step(steps: FloatArray) -> float:
 
 def _long_step(steps: FloatArray) -> float:
     """Return the longest step that is still usual: the time between two bursts of samples."""
-    return max(np.quantile(steps, 0.99, method="lower"), np.median(steps[steps > 0]))
+    usual = max(np.quantile(steps, 0.99, method="lower"), np.median(steps[steps > 0]))
+    return max(usual, _between_bursts(steps))
 
 
-def _lost_by_stamps(seconds: FloatArray) -> NDArray[np.int64]:
+def _between_bursts(steps: FloatArray) -> float:
+    """Return the time between bursts, if nearly all time passes between them; else 0."""
+    waits = steps[steps > 4 * steps.mean()]
+    if len(waits) < max(3, len(steps) / 512):
+        return 0
+    wait = float(np.median(waits))
+    return wait if wait * len(waits) > 0.8 * steps.clip(-wait, wait).sum() else 0
+
+
+def _lost_by_stamps(seconds: FloatArray, known: float | None = None) -> NDArray[np.int64]:
+    """A late sample is a gap only if the later ones never catch up."""
     steps = np.diff(seconds)
     step = float(np.median(steps))
     lost = np.zeros(len(steps), np.int64)
     early = (steps > -0.25) & (steps < 0.5 * step)
-    if step > 0 and early.sum() < 3:  # stamped by the device: one lost sample shows
-        around = np.convolve(np.pad(steps, 1, constant_values=step), np.ones(3), "valid")
-        long = (steps > 1.5 * step) & (around > 3.5 * step)
+    complete = known is not None and isclose(steps.mean() * known, 1, rel_tol=0.15)
+    bursts = step * (known or 0) < 0.6 if complete else _between_bursts(steps) > 0
+    if step > 0 and early.sum() < 3 and not bursts:  # stamped by the device: one lost sample shows
+        long = steps > 1.5 * step
         drift = np.ptp(seconds - np.linspace(seconds[0], seconds[-1], len(seconds)))
         if long.sum() > max(2, 0.02 * len(steps)) and drift < 2 * step:
             long[:] = False  # stamps rounded to a unit that the step is no multiple of
         step = float(steps[~long & (steps > 0)].mean())
-        lost[long] = np.round(steps[long] / step).clip(2, 2**31) - 1
-        lost[steps <= 0] = BREAK
-    else:  # stamped on arrival: a late sample is a gap only if the later ones never catch up
-        step = _mean_step(steps)
+        delay = seconds - step * np.arange(len(seconds))
+        for i in np.flatnonzero(long | (steps <= 0)):
+            shift = (delay[i + 1 : i + 9].min() - delay[max(0, i - 7) : i + 1].min()) / step
+            if steps[i] <= 0:
+                lost[i] = BREAK if shift < -0.5 else 0
+            elif shift > 0.5:
+                lost[i] = min(max(round(steps[i] / step), 2), 2**31) - 1
+    else:  # stamped on arrival
+        step = 1 / known if known and complete else _mean_step(steps)
         delay = seconds - step * np.arange(len(seconds))
         for i in np.flatnonzero(steps > max(0.1, 3 * _long_step(steps))):
             reach = int(min(64 + 2 * steps[i] / step, 4096))
@@ -162,9 +207,9 @@ def _lost_by_stamps(seconds: FloatArray) -> NDArray[np.int64]:
     return np.concatenate([[0], lost])
 
 
-def _fit_rate(seconds: FloatArray, lost: NDArray[np.int64]) -> tuple[float, float]:
+def _fit_rate(seconds: FloatArray, breaks: NDArray[np.bool_]) -> tuple[float, float]:
     """Return the rate of one slope through all unbroken stretches, and its relative doubt."""
-    stretch = np.cumsum(lost != 0)
+    stretch = np.cumsum(breaks)
     sizes = np.bincount(stretch)
     index, time = (
         values - (np.bincount(stretch, values) / sizes)[stretch]

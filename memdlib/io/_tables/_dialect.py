@@ -8,7 +8,9 @@ from dataclasses import dataclass
 from memdlib.io._errors import ReadError, quoted
 
 # A spreadsheet's errors, such as #DIV/0!, start like comments but stand in rows of data.
-_COMMENT = re.compile(r"\s*(%|//|#(?![A-Z/0]+[!?]|N/?[AV]\b|#+[,;\t]-?\d))")
+_COMMENT = re.compile(
+    r"\s*(%|//|@(?i:relation|attribute|data)\b|#(?![A-Z/0]+[!?]|N/?[AV]\b|#+[,;\t]-?\d))"
+)
 MISSING = {"", "na", "n/a", "#n/a", "nan", "-nan", "null", "none", "-", "?", "."}
 _SPACES = " \u00a0\u202f\u2009'\u2019"  # and apostrophes: they can only group digits
 _NUMBER = re.compile(

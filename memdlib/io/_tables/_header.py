@@ -9,12 +9,11 @@ from memdlib.io._roles import COUNTER, MARKER, TIME, role_by_name, split_unit, v
 from memdlib.io._tables._dialect import MISSING, Dialect, is_comment, is_number
 
 _RATE = re.compile(
-    r"(?i)(?<![a-z])(?:sampl(?:e|ing)[ _-]?(?:rate|freq\w*)|s_?rate|sfreq|fs|sampling(?=:))"
+    r"(?i)(?<![a-z])(?:sampl(?:e|ing)[ _-]?(?:rate|freq\w*)|s_?rate|sfreq|fs|sf|sampling(?=:))"
     r"(?:\s*[(\[]?(k?hz)[)\]]?)?[\s\"':=,;]*(?:eeg_)?"
     r"(\d+(?:\.\d+|,\d{1,2}(?![\d,]))?(?:e\+?\d+)?)(?![\d]|,\d{3})\s*(khz)?"
 )
-_CHANNEL_COUNT = re.compile(r"(?i)number of channels\s*[=:]\s*(\d+)")
-_LABELS = re.compile(r"\blabels:([^,\n]+)")  # Emotiv's TestBench names the columns in its title
+_STATED_UNIT = re.compile(r"(?i)\bunits?[\s\"]*[:=][\s\"]*(\w+)|\b(?:data|values) in (\w\w+)")
 _SETTING = re.compile(r"[^\w=<]*\w[^=<]*(?:=|:\s*\S)")  # gain=2, but not =C3 or <a href=x>
 _TIME_UNIT = re.compile(r"(?i)s|sec|seconds|ms|[uµμ]s|")
 
@@ -25,12 +24,15 @@ class Header:
     names: list[str]
     units: dict[int, str]
     sfreq: float | None
-    n_signals: int | None
+    titles: str
     n_titles: int
 
 
-def find_header(lines: list[tuple[int, str]], dialect: Dialect) -> Header:
-    """Judge by the first lines of a file that are not blank, with their numbers."""
+def find_header(lines: list[tuple[int, str]], dialect: Dialect, beside: str) -> Header:
+    """Judge by the first lines of a file that are not blank, with their numbers.
+
+    `beside` is the text of a companion file, which counts as titles.
+    """
     comment = [is_comment(line) for _, line in lines]
     rows = [
         dialect.cells(line.lstrip("#%/ ") if c else line)
@@ -78,11 +80,10 @@ def find_header(lines: list[tuple[int, str]], dialect: Dialect) -> Header:
                 "Give each column one name, in quotes if it holds the separator."
             )
     n_titles = start - bool(names) - bool(unit_row)
-    above = "".join(line[:4000] for _, line in lines[:start])
-    if not names and (labels := _LABELS.search(above)) and len(labels[1].split()) == usual:
-        names = labels[1].split()
+    above = beside + "".join(line[:20_000] for _, line in lines[:start])
     names = names + [""] * (width - len(names)) if names else [""] * max(width, filled)
-    units = {}
+    stated = {voltage_unit(a or b) for a, b in _STATED_UNIT.findall(above)} - {None}
+    units = dict.fromkeys(range(len(names)), str(*stated)) if len(stated) == 1 else {}
     for column, name in enumerate(names):
         below = unit_row[column].strip("()[]") if column < len(unit_row) else ""
         names[column], unit = split_unit(" ".join(name.split()))
@@ -90,11 +91,7 @@ def find_header(lines: list[tuple[int, str]], dialect: Dialect) -> Header:
             units[column] = unit
         elif below and role_by_name(name) == TIME:
             names[column] += f" ({below})"
-    count = _CHANNEL_COUNT.search(above)
-    first_line = lines[start][0]
-    return Header(
-        first_line, names, units, _rate(above), int(count[1]) if count else None, n_titles
-    )
+    return Header(lines[start][0], names, units, _rate(above), above, n_titles)
 
 
 def _rate(text: str) -> float | None:

@@ -2,27 +2,18 @@
 
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from memdlib._checks import FloatArray, nearest_name
 from memdlib.io._errors import ReadError, listed, quoted
 from memdlib.io._options import Options
-from memdlib.io._roles import (
-    COUNTER,
-    MARKER,
-    NOT_EEG,
-    SIGNAL,
-    TIME,
-    role_by_name,
-    role_by_values,
-    unix_scale,
-)
+from memdlib.io._roles import HELD, NOT_EEG, SIGNAL, TIME, motion_axes, role_by_name, role_by_values
 from memdlib.io._tables._clock import Clock, seconds_of_day, unwrap_day
 
-# BrainFlow writes no header: a counter, the EEG, other sensors, Unix time and a marker.
-_BRAINFLOW_EEG = {13: 4, 22: 8, 30: 16}  # by the position of the time: Ganglion, Cyton, Daisy
+_DEAD = ("constant", "empty", "mostly empty", HELD)  # as an electrode that is railed or off looks
 
 
 @dataclass
@@ -35,30 +26,46 @@ class Table:
     types: dict[int, str] = field(default_factory=dict)  # MNE's types, where the file gives them
     sfreq: float | None = None
     clock: Clock | None = None  # time stamps kept apart from the columns
-    n_signals: int | None = None  # how many signals follow the counter, if a title line says so
+    roles: dict[int, str] = field(default_factory=dict)  # where the file or its layout gives them
+    titles: str = ""  # the text above the numbers
     events: list[tuple[int, str]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+
+    def is_dated(self, column: int) -> bool:
+        """Whether the column holds dates or times as text."""
+        words = self.words.get(column, {})
+        first = next(iter(words.values()), "")
+        return len(words) > self.values.shape[-1] / 2 and seconds_of_day(first) >= 0
+
+    def only_rows(self, kept: NDArray[np.bool_]) -> "Table":
+        old, new = np.flatnonzero(kept), (np.cumsum(kept) - 1).tolist()
+        return replace(
+            self,
+            values=self.values if kept.all() else self.values[:, kept],
+            place=lambda sample: self.place(old[sample]),
+            words={
+                column: {new[row]: word for row, word in words.items() if kept[row]}
+                for column, words in self.words.items()
+            },
+        )
 
 
 def label_columns(table: Table, options: Options) -> tuple[list[str], list[str]]:
     """Return a unique name for each column, and its role: SIGNAL or why it is left out."""
-    roles = [_role(table, column) for column in range(len(table.names))]
-    if not any(table.names) and table.values.ndim == 2 and roles[0] == COUNTER:
-        n_signals = table.n_signals
-        time = roles.index(TIME) if TIME in roles else 0
-        if time in _BRAINFLOW_EEG and len(roles) <= time + 2 and unix_scale(table.values[time]):
-            n_signals = _BRAINFLOW_EEG[time]
-            table.notes.append("The columns are laid out as BrainFlow writes them.")
-        if n_signals:
-            for column, role in enumerate(roles[1:], 1):
-                if column <= n_signals and role not in ("empty", TIME):
-                    roles[column] = SIGNAL  # a flat electrode keeps its number
-                elif role == SIGNAL:
-                    roles[column] = NOT_EEG
-    numbers = np.cumsum([role == SIGNAL for role in roles])
+    moving = motion_axes(table.names)
+    roles = [_role(table, column, moving) for column in range(len(table.names))]
+    if SIGNAL not in roles:
+        roles = [SIGNAL if role == HELD else role for role in roles]
+    # A dead electrode keeps its number, so that those after it keep theirs.
+    numbered = [role == SIGNAL or table.roles.get(i) == SIGNAL for i, role in enumerate(roles)]
+    for column in range(len(roles) - 2, -1, -1):
+        numbered[column] |= (
+            roles[column] in _DEAD and numbered[column + 1] and not table.names[column]
+        )
+    numbers = np.cumsum(numbered)
     names, seen = [], Counter[str]()
-    for column, (name, role) in enumerate(zip(table.names, roles, strict=True)):
-        name = name or (f"ch{numbers[column]}" if role == SIGNAL else f"column {column + 1}")
+    for column, name in enumerate(table.names):
+        name = name or (f"ch{numbers[column]}" if numbered[column] else f"column {column + 1}")
         seen[name] += 1
         names.append(name if seen[name] == 1 else f"{name} #{seen[name]}")
     if options.time_column not in (None, "none"):
@@ -74,10 +81,14 @@ def label_columns(table: Table, options: Options) -> tuple[list[str], list[str]]
     return names, roles
 
 
-def _role(table: Table, column: int) -> str:
+def _role(table: Table, column: int, moving: set[str]) -> str:
     if column in table.types:
         return SIGNAL
-    named = role_by_name(table.names[column], table.values[..., column, :])
+    if table.names[column] in moving:
+        return NOT_EEG
+    named = table.roles.get(column) or role_by_name(
+        table.names[column], table.values[..., column, :]
+    )
     if table.values.ndim == 3:
         return named or SIGNAL
     values, words = table.values[column], table.words.get(column, {})
@@ -88,8 +99,7 @@ def _role(table: Table, column: int) -> str:
     if len(words) >= np.isfinite(values).sum() > 0 and np.mean(values % 1 > 0) > 0.1:
         return SIGNAL  # with many spoilt cells, which will be named
     if len(words) > np.isfinite(values).sum():
-        dated = len(words) > len(values) / 2 and seconds_of_day(next(iter(words.values()))) >= 0
-        return TIME if dated else "text"
+        return TIME if table.is_dated(column) else "text"
     return role_by_values(values, first=column == 0)
 
 
@@ -119,15 +129,3 @@ def find_clock(table: Table, names: list[str], roles: list[str]) -> Clock | None
         bridged = np.interp(samples, at, stamps) + slope * (samples - samples.clip(at[0], at[-1]))
         clocks.append(Clock(names[column], bridged, 1.0 if dated else None))
     return next((clock for clock in clocks if (np.diff(clock.stamps) > 0).sum() >= 2), None)
-
-
-def marker_events(table: Table, roles: list[str]) -> list[tuple[int, str]]:
-    """Return the sample and the text wherever a marker column takes a new value other than 0."""
-    events = list(table.events)
-    for column in (i for i, role in enumerate(roles) if role == MARKER):
-        values, words = np.nan_to_num(table.values[column]), table.words.get(column, {})
-        onsets = np.flatnonzero((np.diff(values, prepend=0) != 0) & (values != 0))
-        if len(onsets) <= len(values) / 4:  # else it is a running value, and marks nothing
-            events += [(int(sample), f"{values[sample]:.15g}") for sample in onsets]
-        events += [(at, word) for at, word in words.items() if words.get(at - 1) != word]
-    return events

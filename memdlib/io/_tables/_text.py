@@ -1,7 +1,6 @@
 """Text tables."""
 
 import csv
-import io
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import closing
@@ -10,10 +9,10 @@ from itertools import chain, islice, zip_longest
 import numpy as np
 
 from memdlib._checks import FloatArray
+from memdlib.io._encoding import decode_text, find_encoding, numbered_lines
 from memdlib.io._errors import ReadError
 from memdlib.io._file import File
 from memdlib.io._limits import (
-    MAX_CHANNELS,
     MAX_TEXT_BYTES,
     MAX_TEXT_CELLS,
     check_bytes,
@@ -24,11 +23,10 @@ from memdlib.io._loaded import Loaded
 from memdlib.io._options import GAP_REMEDIES, Options
 from memdlib.io._tables._assembly import assemble
 from memdlib.io._tables._dialect import MISSING, Dialect, find_dialect, is_comment, is_number
-from memdlib.io._tables._encoding import find_encoding, numbered_lines
 from memdlib.io._tables._header import Header, find_header
+from memdlib.io._tables._orientation import Line, has_channels_in_rows, turned
 from memdlib.io._tables._table import Table
 
-Line = tuple[int, str]
 _BLANK = re.compile(r"[\s,;|\"\0]*")
 
 
@@ -44,12 +42,13 @@ def read_text(file: File, options: Options) -> Loaded:
             opening = _opening(lines)
             dialect = find_dialect(opening, options.decimal)
             word = "line"
-            if _has_channels_in_rows(opening, dialect, n_lines, options):
+            axes = options.axis_names
+            if axes[0] == "channels" if axes else has_channels_in_rows(opening, dialect, n_lines):
                 check_bytes(file.size, MAX_TEXT_BYTES // 8)  # every cell is held at once
-                lines = _turned(chain(opening, lines), dialect)
+                lines = turned(chain(opening, lines), dialect)
                 opening, word, n_lines = _opening(lines), "column", 0
                 notes.append("Each row was read as a channel.")
-            header = find_header(opening, dialect)
+            header = find_header(opening, dialect, _companion_text(file))
         except csv.Error as error:
             raise ReadError("It holds no table of numbers.") from error
         check_channels(len(header.names))
@@ -74,40 +73,12 @@ def _opening(lines: Iterator[Line]) -> list[Line]:
     return opening
 
 
-def _has_channels_in_rows(
-    opening: list[Line], dialect: Dialect, n_lines: int, options: Options
-) -> bool:
-    if options.axis_names:
-        return options.axis_names[0] == "channels"
-    cells = dialect.cells(opening[-1][1][:100_000]) if opening else []
-    width = sum(map(is_number, cells))
-    if width > MAX_CHANNELS >= n_lines:
-        return True
-    named = any(
-        sum(not is_number(c) and c != "" for c in dialect.cells(line[:100_000])) > width / 2
-        for _, line in opening[:-1]
-    )
-    if width > n_lines and not named:
-        problem = f"It has {len(opening)} rows of {width} numbers. Is each row a channel?"
-        raise ReadError(problem, "axes", ["channels,times", "times,channels"])
-    return False
-
-
-def _turned(lines: Iterable[Line], dialect: Dialect) -> Iterator[Line]:
-    """Yield the titles, and then each column as a line."""
-    rows: list[list[str]] = []
-    for _, line in lines:
-        cells = [] if is_comment(line) else dialect.cells(line)
-        if rows or sum(map(is_number, cells[:9])) > 2:
-            rows += [cells] if cells else []
-            check_channels(len(rows))
-        else:
-            yield 0, "# " + line
-    for number, column in enumerate(zip_longest(*rows, fillvalue=""), 1):
-        text = io.StringIO()
-        csv.writer(text, delimiter=dialect.separator, quoting=csv.QUOTE_ALL).writerow(column)
-        if any(column):
-            yield number, text.getvalue().replace("\r", "")
+def _companion_text(file: File) -> str:
+    """Neuroelectrics keeps the header of an .easy file in an .info file."""
+    if file.ending != ".easy":
+        return ""
+    info = file.companion("", ".info")
+    return ".easy\n" + (decode_text(info.head(2**16)) + "\n" if info else "")
 
 
 def _parse(
@@ -164,7 +135,7 @@ def _parse(
         words,
         header.units,
         sfreq=header.sfreq,
-        n_signals=header.n_signals,
+        titles=header.titles,
     )
     unfinished = not latest[1].endswith("\n") and _ends_inside_number(ending)
     _check_row_lengths(table, np.concatenate(lengths), unfinished, options)
