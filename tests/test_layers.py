@@ -35,6 +35,7 @@ MAY_IMPORT = {
     "__main__": {"cli"},
 }
 HEAVY = {"IPython", "ipykernel", "ipywidgets", "mne", "nbformat", "pandas", "plotly", "sklearn"}
+HEAVY |= {"filelock", "joblib", "tqdm", "zarr"}
 NEEDED_WITHOUT_IMPORT = {"ipykernel"}  # runs the notebooks
 
 

@@ -1,5 +1,6 @@
 """EMD of single series, and its two ensemble forms."""
 
+import os
 from collections.abc import Iterable, Sequence
 from itertools import islice
 from math import prod
@@ -10,6 +11,7 @@ from numpy.typing import ArrayLike
 from memdlib._checks import FloatArray, check_integer, check_number
 
 from ._assembly import assemble_series, warn_if_capped
+from ._disk import Sifter, check_destination, sift_to_disk
 from ._input import Input, Seed, check_max_imfs, inspect_input, resolve_seed
 from ._jobs import Monitor, check_n_jobs, running
 from ._kernels.rule import Rule
@@ -31,6 +33,9 @@ def emd(
     max_sifts: int = 1000,
     picks: Any = None,
     skip_by_annotation: str | Sequence[str] = SKIPPED,
+    out: str | os.PathLike[str] | None = None,
+    overwrite: bool = False,
+    block_size: int | None = None,
     n_jobs: int | None = None,
     progress: bool = False,
 ) -> Decomposition:
@@ -41,6 +46,10 @@ def emd(
     """
     source = inspect_input(x, picks, skip_by_annotation)
     rule, settings = _shared_settings("emd", stop, max_sifts, max_imfs, n_jobs)
+    if destination := check_destination(out, overwrite, block_size):
+        return warn_if_capped(
+            sift_to_disk(source, Sifter(rule), settings, destination, False, n_jobs, progress)
+        )
     signal, rows, n_imfs = _read_rows(source, settings, n_copies=1)
     size = max(1, _SAMPLES_PER_JOB // rows.shape[1])
     firsts = range(0, len(rows), size)

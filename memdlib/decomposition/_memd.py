@@ -12,6 +12,7 @@ from memdlib._checks import FloatArray, check_integer, check_number
 
 from ._assembly import assemble_trials, warn_if_capped
 from ._directions import MAX_CHANNELS, direction_kind, direction_vectors
+from ._disk import Sifter, check_destination, sift_to_disk
 from ._input import Input, Seed, check_max_imfs, inspect_input, resolve_seed
 from ._jobs import Monitor, check_n_jobs, count_workers, running
 from ._kernels.rule import Rule
@@ -41,6 +42,9 @@ def memd(
     max_sifts: int = 1000,
     picks: Any = None,
     skip_by_annotation: str | Sequence[str] = SKIPPED,
+    out: str | os.PathLike[str] | None = None,
+    overwrite: bool = False,
+    block_size: int | None = None,
     n_jobs: int | None = None,
     progress: bool = False,
 ) -> Decomposition:
@@ -78,6 +82,15 @@ def memd(
         As in MNE: how the annotations of a Raw begin, in any case, that are left out. There the
         IMFs are zero and the residue holds the data, even NaN. What lies on either side is sifted
         apart, also of an annotation without duration. ``()`` sifts the recording whole.
+    out : path or None
+        Write the same result to a Zarr store in this folder, in memory that does not grow with the
+        length. `x` is one recording, such as a memory map or a Raw that is not preloaded. The
+        same call resumes an unfinished run.
+    overwrite : bool
+        Replace a result in `out`, or an unfinished run of something else. Never another folder.
+    block_size : int or None
+        With `out`, the samples that a job holds in memory, apart from their overlap. By default
+        as many as take about 200 MB to sift. It never changes the result.
     n_jobs : int or None
         Threads, over trials or within one long recording; -1 is every core. None follows
         ``joblib.parallel_config``, and is 1 without one. It never changes the result.
@@ -105,6 +118,11 @@ def memd(
         **stop_settings,
     }
 
+    if destination := check_destination(out, overwrite, block_size):
+        sifter = Sifter(rule, vectors if n_sifted > 1 else None, check_alpha(alpha))
+        return warn_if_capped(
+            sift_to_disk(source, sifter, settings, destination, seed is None, n_jobs, progress)
+        )
     n_imfs = expected_imfs(n_times, max_imfs)
     signal_bytes = 8 * prod(batch) * n_sifted * n_times
     workspace_bytes = n_times * (32 * (n_sifted + 8) + 5 * len(vectors))

@@ -19,8 +19,18 @@ def check_memory(result_bytes: int, working_bytes: int) -> None:
         raise ValueError(
             f"This decomposition needs about {needed / 1e9:,.1f} GB of memory "
             f"({result_bytes / 1e9:,.1f} GB for the result), and {available / 1e9:,.1f} GB is "
-            "available. Set max_imfs, pick fewer channels, resample, or decompose fewer trials or "
-            "a shorter span at a time."
+            "available. For one long recording, give memd or emd out='name.zarr', which writes the "
+            "result to disk. Or set max_imfs, pick fewer channels, resample, or decompose fewer "
+            "trials or a shorter span at a time."
+        )
+
+
+def check_readable(n_bytes: int) -> None:
+    if n_bytes > _TOO_SMALL_TO_CHECK and n_bytes > (available := available_memory()):
+        raise ValueError(
+            f"This would read {n_bytes / 1e9:,.1f} GB of a stored decomposition, and "
+            f"{available / 1e9:,.1f} GB of memory is available. Take a span with "
+            "excerpt(start, stop), or index a part, as in imfs[3, :, start:stop]."
         )
 
 

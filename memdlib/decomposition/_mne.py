@@ -51,8 +51,11 @@ class Recording:
         kept = bookkeeping_from_text(header.get("bookkeeping", "{}"))
         return cls(**header["recording"], bookkeeping=kept)
 
-    def read(self, instance: Any) -> FloatArray:
-        return instance.get_data(picks=[instance.ch_names.index(name) for name in self.ch_names])
+    def read(self, instance: Any, span: tuple[int, int] | None = None) -> FloatArray:
+        picks = [instance.ch_names.index(name) for name in self.ch_names]
+        if span is not None and self.kind == "raw":
+            return instance.get_data(picks, start=span[0], stop=span[1])
+        return instance.get_data(picks=picks)[..., slice(*span or [None])]
 
     def rebuild(self, data: FloatArray) -> Any:
         import mne
@@ -91,11 +94,13 @@ def select_channels(instance: Any, picks: Any) -> tuple[Recording, tuple[int, ..
     import mne
 
     info = _picked_info(instance.info, picks)
-    shape: tuple[int, ...] = (info["nchan"], len(instance.times))
-    kind, tmin, events, event_id = "evoked", instance.times[0], None, None
-    if isinstance(instance, mne.io.BaseRaw):
-        kind, tmin = "raw", instance.first_time
-    elif isinstance(instance, mne.BaseEpochs):
+    if isinstance(instance, mne.io.BaseRaw):  # its `times` would be built, and can be huge
+        kind, tmin, n_times = "raw", instance.first_time, int(instance.n_times)
+    else:
+        kind, tmin, n_times = "evoked", instance.times[0], len(instance.times)
+    shape: tuple[int, ...] = (info["nchan"], n_times)
+    events = event_id = None
+    if isinstance(instance, mne.BaseEpochs):
         if not instance.preload:  # the number of epochs is unknown until the bad ones are dropped
             instance = instance.copy().drop_bad(verbose="error")
         kind, shape, events = "epochs", (len(instance), *shape), instance.events.tolist()

@@ -5,7 +5,7 @@ import os
 import zipfile
 import zlib
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral
 from pathlib import Path
 from typing import Any
@@ -16,8 +16,10 @@ from numpy.typing import NDArray
 from memdlib._checks import FloatArray, check_integer
 from memdlib._files import replacing
 
+from ._memory import check_readable
 from ._mne import Recording
-from ._spans import Span
+from ._spans import Span, clip_spans
+from ._stored import open_store
 
 _FORMAT = "memdlib-decomposition"
 _FORMAT_VERSION = 1
@@ -40,6 +42,8 @@ class Decomposition:
         ensemble: the most sifts of any realisation, and whether all converged.
     settings : dict
         The method and its options, with the seed that was used.
+
+    Of a result on disk, `imfs`, `residue` and `noise_imfs` read only the part that is indexed.
     """
 
     imfs: FloatArray
@@ -76,7 +80,7 @@ class Decomposition:
     @property
     def spans(self) -> list[Span]:
         """The (start, stop) samples of the stretches that were sifted. Elsewhere IMFs are zero."""
-        return list(self._spans or [(0, self.residue.shape[-1])])
+        return [(0, self.residue.shape[-1])] if self._spans is None else list(self._spans)
 
     @property
     def sfreq(self) -> float | None:
@@ -86,20 +90,44 @@ class Decomposition:
     def __repr__(self) -> str:
         return f"<Decomposition by {self.settings['method']}: imfs of shape {self.imfs.shape}>"
 
+    def excerpt(self, start: int = 0, stop: int | None = None) -> "Decomposition":
+        """Return the samples from `start` up to `stop` in memory, reading no others from disk.
+
+        As with a cropped Raw, the `times` of a Raw's excerpt begin at 0. `n_imfs`, `n_sifts` and
+        `converged` remain those of the whole.
+        """
+        n_times = self.residue.shape[-1]
+        start = check_integer("start", start, low=0, high=n_times - 1)
+        stop = check_integer("stop", n_times if stop is None else stop, low=start + 1, high=n_times)
+        recording, noise = self._recording, self.noise_imfs
+        if recording is not None:
+            recording = replace(recording, tmin=recording.tmin + start / recording.sfreq)
+        spans = clip_spans(self.spans, start, stop)
+        return replace(
+            self,
+            imfs=self.imfs[..., start:stop],
+            residue=self.residue[..., start:stop],
+            noise_imfs=None if noise is None else noise[..., start:stop],
+            _recording=recording,
+            _spans=[(first - start, last - start) for first, last in spans],
+        )
+
     def reconstruct(
         self, imfs: int | Iterable[int] | slice | None = None, *, residue: bool = False
     ) -> FloatArray:
         """Sum the given IMFs (counted from 0; by default all) into the shape of the input."""
-        by_imf = np.moveaxis(self.imfs, max(self.imfs.ndim - 3, 0), 0)
-        count = len(by_imf)
+        batch = (slice(None),) * max(self.imfs.ndim - 3, 0)
+        count = self.imfs.shape[len(batch)]
         chosen: Any = [imfs] if isinstance(imfs, Integral) else imfs
         if imfs is None or isinstance(imfs, slice):
             chosen = range(count)[imfs or slice(None)]
         if not isinstance(chosen, Iterable):
             raise TypeError(f"imfs must be an index, a list of them or a slice; got {imfs!r}.")
-        total = self.residue.copy() if residue else np.zeros_like(self.residue)
+        if not isinstance(self.imfs, np.ndarray):
+            check_readable(2 * self.residue.nbytes)
+        total = np.array(self.residue, order="C") if residue else np.zeros(self.residue.shape)
         for index in chosen:
-            total += by_imf[check_integer("imfs", index, low=-count, high=count - 1)]
+            total += self.imfs[*batch, check_integer("imfs", index, low=-count, high=count - 1)]
         return total
 
     def to_mne(
@@ -118,10 +146,7 @@ class Decomposition:
         header = {
             "format": _FORMAT,
             "version": _FORMAT_VERSION,
-            "settings": self.settings,
-            **(self._recording.stored() if self._recording else {"recording": None}),
-            "spans": self._spans,
-            "column_names": self._column_names,
+            **describe(self.settings, self._recording, self._spans, self._column_names),
         }
         arrays = {name: getattr(self, name) for name in _ARRAYS}
         if self.noise_imfs is not None:
@@ -130,8 +155,24 @@ class Decomposition:
             np.savez(file, header=json.dumps(header, allow_nan=False), **arrays)
 
 
+def describe(
+    settings: dict[str, Any],
+    recording: Recording | None,
+    spans: list[Span] | None,
+    column_names: list[str] | None,
+) -> dict[str, Any]:
+    """What the header of a file or a store says about its decomposition."""
+    described = recording.stored() if recording else {"recording": None}
+    return {"settings": settings, **described, "spans": spans, "column_names": column_names}
+
+
 def load(path: str | os.PathLike[str]) -> Decomposition:
-    """Read a decomposition written by `Decomposition.save`. Pickles are never loaded."""
+    """Read a decomposition written by `Decomposition.save`, or open one written with `out=`.
+
+    Pickles are never loaded.
+    """
+    if (folder := Path(path).expanduser()).is_dir():
+        return _from_stored(*open_store(folder))
     with Path(path).open("rb") as file:
         try:
             with np.lib.npyio.NpzFile(file, allow_pickle=False) as stored:
@@ -163,11 +204,12 @@ def _from_stored(header: dict[str, Any], stored: Any) -> Decomposition:
     arrays = {name: stored[name] for name in _ARRAYS}
     if arrays["n_imfs"].ndim == 0:
         arrays["n_imfs"] = int(arrays["n_imfs"])
+    spans = header.get("spans")
     return Decomposition(
         **arrays,
         noise_imfs=stored.get("noise_imfs"),
         settings=header["settings"],
         _recording=Recording.from_stored(header),
-        _spans=[(start, stop) for start, stop in header.get("spans") or ()] or None,
+        _spans=None if spans is None else [(start, stop) for start, stop in spans],
         _column_names=header.get("column_names"),
     )

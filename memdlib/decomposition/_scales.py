@@ -1,8 +1,9 @@
 """Bringing sensors in different units to one size, wherever channels are combined."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from memdlib._checks import FloatArray
 
@@ -24,12 +25,23 @@ def type_scales(samples: FloatArray, ch_types: Sequence[str] | None) -> FloatArr
     None if there is one unit. `samples` (..., n_channels, n_times) may be any excerpt. As in MNE's
     ICA the sizes are measured, since its fixed `scalings` leave types up to 1000 times apart.
     """
+
+    def size(chosen: NDArray[np.bool_]) -> float:
+        alike = samples[..., chosen, :]
+        spread = np.sqrt((alike - alike[..., :1]).var(axis=-1).mean())  # exactly 0 if constant
+        return spread or np.abs(alike).max()
+
+    return scales_by(size, ch_types)
+
+
+def scales_by(
+    size: Callable[[NDArray[np.bool_]], float], ch_types: Sequence[str] | None
+) -> FloatArray | None:
+    """`type_scales`, given a function that measures the channels in a mask."""
     units = np.array(units_of(ch_types))
     if len(set(units)) < 2:
         return None
     scales = np.empty((len(units), 1))
     for unit in set(units):
-        alike = samples[..., units == unit, :]
-        spread = np.sqrt((alike - alike[..., :1]).var(axis=-1).mean())  # exactly 0 if constant
-        scales[units == unit] = spread or np.abs(alike).max() or 1.0
+        scales[units == unit] = size(units == unit) or 1.0
     return scales / scales[0]

@@ -16,13 +16,22 @@ from memdlib._checks import FloatArray
 from ._jobs import Monitor
 from ._kernels import multivariate, univariate
 from ._kernels.rule import Rule
-from ._kernels.workspace import AUTOMATIC_ALPHA, Output, Scratch, Workspace, scratch, workspace
+from ._kernels.workspace import (
+    AUTOMATIC_ALPHA,
+    Allocate,
+    Output,
+    Scratch,
+    Workspace,
+    in_memory,
+    scratch,
+    workspace,
+)
 from ._memory import expected_imfs
 
 NO_IMF = univariate.NO_IMF
 
 # Signals are scaled to a peak between 0.5 and 1, so these are relative to the input.
-_FLAT = 2e-15  # a smaller step is a plateau
+FLAT = 2e-15  # a smaller step is a plateau
 _ROUNDING = 1e-13  # a remainder that varies by less is rounding noise of the input's size,
 _NEGLIGIBLE = 1e-10  # and so is one that varies by less than this part of the input's range
 # A kernel returns to Python, where Ctrl-C is noticed, after about this many samples.
@@ -57,17 +66,24 @@ def noise_floor(scaled: FloatArray) -> FloatArray:
     return _ROUNDING + _NEGLIGIBLE * (scaled.max(axis=-1) - scaled.min(axis=-1))
 
 
-def peel_rows(monitor: Monitor, remainders: FloatArray, floor: FloatArray, rule: Rule) -> Mode:
+def peel_rows(
+    monitor: Monitor,
+    remainders: FloatArray,
+    floor: FloatArray,
+    rule: Rule,
+    allocate: Allocate = np.zeros,
+) -> Mode:
     """Take the next IMF out of each row of `remainders`, which are scaled and contiguous."""
     n_rows, n_times = remainders.shape
-    mode = Mode(np.empty_like(remainders), np.empty(n_rows, np.int64), np.empty(n_rows, np.bool_))
-    buffers = univariate.buffers(n_times)
+    counts = np.empty(n_rows, np.int64), np.empty(n_rows, np.bool_)
+    mode = Mode(allocate(remainders.shape, np.float64), *counts)
+    buffers = univariate.buffers(n_times, allocate)
     n_at_once = max(1, _SERIES_SAMPLES_PER_CALL // n_times)
     for first in range(0, n_rows, n_at_once):
         monitor.check()
         rows = slice(first, first + n_at_once)
         outputs = mode.imf[rows], mode.n_sifts[rows], mode.converged[rows]
-        univariate.peel(remainders[rows], _FLAT, floor[rows], rule, buffers, *outputs)
+        univariate.peel(remainders[rows], FLAT, floor[rows], rule, buffers, *outputs)
     return mode
 
 
@@ -97,7 +113,7 @@ def sift_channels(
 ) -> Iterator[Mode]:
     """Yield the IMFs of (n_channels, n_times), all channels sifted together."""
     scaled, exponent = normalise(channels, axis=None)
-    work = _workspace(scaled, directions, alpha, noise_floor(scaled).max())
+    work = workspace_for(scaled, directions, alpha, noise_floor(scaled).max())
     del scaled
     scratches = [scratch(work) for _ in range(min(n_threads, len(work.surveys)))]
     # A trial is best done in one call, for which other threads need not wait on Python. Larger
@@ -114,19 +130,35 @@ def sift_channels(
             yield Mode(output.imfs[index], output.n_sifts[[index]], output.converged[[index]])
 
 
+def peel_channels(
+    monitor: Monitor, work: Workspace, rule: Rule, n_threads: int, allocate: Allocate
+) -> Mode:
+    """Take the next IMF out of `work`, without scaling it back. It is zero if none is left."""
+    imfs = allocate((1, work.n_channels, work.n_times), np.float64)
+    output = Output(imfs, np.full(1, NO_IMF), np.ones(1, np.bool_), 0.5)
+    scratches = [scratch(work) for _ in range(min(n_threads, len(work.surveys)))]
+    _fill(monitor, work, scratches, rule, output)
+    return Mode(imfs[0], output.n_sifts, output.converged)
+
+
 def adapt(directions: FloatArray, channels: FloatArray, alpha: float | str) -> FloatArray:
     """The directions of the next sift of `channels`."""
-    work = _workspace(normalise(channels, axis=None)[0], directions, alpha, floor=-1.0)
+    work = workspace_for(normalise(channels, axis=None)[0], directions, alpha, floor=-1.0)
     multivariate.begin(work)
     multivariate.advance(work, scratch(work), Rule(0, 0), _output(0, channels.shape, 0), 1)
     return work.directions.transpose(0, 2, 1).reshape(-1, work.n_channels)[: len(directions)]
 
 
-def _workspace(
-    scaled: FloatArray, directions: FloatArray, alpha: float | str, floor: float
+def workspace_for(
+    scaled: FloatArray,
+    directions: FloatArray,
+    alpha: float | str,
+    floor: float,
+    chunk_size: int | None = None,
+    allocate: Allocate = in_memory,
 ) -> Workspace:
     pull = AUTOMATIC_ALPHA if isinstance(alpha, str) else alpha
-    return workspace(scaled, directions, pull, _FLAT, float(floor))
+    return workspace(scaled, directions, pull, FLAT, float(floor), chunk_size, allocate)
 
 
 def _output(n_imfs: int, shape: tuple[int, ...], exponent: int) -> Output:

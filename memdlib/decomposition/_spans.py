@@ -59,6 +59,12 @@ def gaps_between(spans: Sequence[Span], n_times: int) -> list[Span]:
     return [gap for gap in gaps if gap not in ((0, 0), (n_times, n_times))]
 
 
+def clip_spans(spans: Iterable[Span], start: int, stop: int) -> list[Span]:
+    """The parts of `spans` between `start` and `stop`."""
+    clipped = ((max(first, start), min(last, stop)) for first, last in spans)
+    return [(first, last) for first, last in clipped if first < last]
+
+
 def within(spans: Iterable[Span], n_times: int) -> NDArray[np.bool_]:
     inside = np.zeros(n_times, np.bool_)
     for start, stop in spans:

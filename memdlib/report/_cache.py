@@ -20,6 +20,7 @@ from memdlib.decomposition import Decomposition, ceemdan, eemd, emd, load, memd,
 _METHODS: tuple[object, ...] = (emd, eemd, ceemdan, memd)
 _DEFAULT_GB = 10
 _NOT_SETTINGS = ("n_jobs", "progress", "skip_by_annotation")  # an array has no annotations
+_IN_MEMORY = {"out": None, "overwrite": False, "block_size": None}
 # An entry, or the scratch file of one whose writer was killed.
 _OWN_FILE = re.compile(r"(\.[0-9a-f]+\.)?[0-9a-f]{64}\.npz")
 
@@ -36,7 +37,7 @@ def cached(
 
     `method` is `memdlib.emd`, `eemd`, `ceemdan` or `memd`. An entry is found by the samples, the
     settings (not `n_jobs` or `progress`) and the version of the algorithm. A random method without
-    a seed, and an `x` that is not a NumPy array, are computed every time.
+    a seed, an `x` that is not a NumPy array, and a call with `out` are computed every time.
     """
     if method not in _METHODS:
         raise TypeError(f"method must be memdlib.emd, eemd, ceemdan or memd; got {method!r}.")
@@ -105,6 +106,8 @@ def _key(method: Callable[..., object], args: tuple, options: dict[str, Any]) ->
     call.apply_defaults()
     settings = {name: value for name, value in call.arguments.items() if name not in _NOT_SETTINGS}
     x = settings.pop("x")
+    if {name: settings.pop(name, usual) for name, usual in _IN_MEMORY.items()} != _IN_MEMORY:
+        return None
     if type(x) not in (np.ndarray, np.memmap) or x.dtype.kind not in "iuf":
         return None
     try:

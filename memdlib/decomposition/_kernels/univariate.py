@@ -25,6 +25,7 @@ from .knots import (
 from .rule import FIXED_COUNT, RILLING, S_NUMBER, Rule
 from .simd import LANES, Pointer, at, count_bits, greater, lane_numbers, load, splat, store
 from .spline import N_FACTORS, SPARE, factorise, factors_in
+from .workspace import Allocate
 
 NO_IMF = -1  # in place of a number of sifts
 
@@ -36,13 +37,13 @@ class Buffers(NamedTuple):
     signs: NDArray[np.uint8]
 
 
-def buffers(n_times: int) -> Buffers:
+def buffers(n_times: int, allocate: Allocate) -> Buffers:
     n_words = n_times // WORD + 2
     return Buffers(
-        np.zeros((3, n_words * WORD)),
-        np.empty((N_FACTORS + 3, n_times // 2 + 2 * END_SLOTS + SPARE)),
-        np.empty(LAYOUT_SIZE + n_times + 2 * END_SLOTS, np.int32),
-        np.empty(n_words * SIGN_BYTES, np.uint8),
+        allocate((3, n_words * WORD), np.float64),
+        allocate((N_FACTORS + 3, n_times // 2 + 2 * END_SLOTS + SPARE), np.float64),
+        allocate((LAYOUT_SIZE + n_times + 2 * END_SLOTS,), np.int32),
+        allocate((n_words * SIGN_BYTES,), np.uint8),
     )
 
 

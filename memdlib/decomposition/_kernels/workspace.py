@@ -5,8 +5,9 @@ eight channels at one instant. Time is cut into chunks, which fit in the cache a
 at once, and chunks into blocks.
 """
 
+from collections.abc import Callable
 from math import prod
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,6 +23,9 @@ BLOCK = 1 << BLOCK_BITS
 MARGIN = 32
 LONGEST_CHUNK = 2048
 AUTOMATIC_ALPHA = -1.0
+
+# Makes the arrays that grow with the signal, from a shape and a dtype. Doubles must be zero.
+Allocate = Callable[[tuple[int, ...], Any], NDArray[Any]]
 
 PROGRESS = np.dtype(
     [
@@ -106,22 +110,33 @@ def _zeros(*shape: int) -> NDArray[np.float64]:
     return aligned_zeros(prod(shape)).reshape(shape)
 
 
+def in_memory(shape: tuple[int, ...], dtype: Any) -> NDArray[Any]:
+    return _zeros(*shape) if dtype is np.float64 else np.empty(shape, dtype)
+
+
+def chunk_size_for(n_times: int) -> int:
+    n_chunks = 1 if n_times <= LONGEST_CHUNK else 2 * _ceil_div(n_times, 2 * LONGEST_CHUNK)
+    return _ceil_div(_ceil_div(n_times, WORD), n_chunks) * WORD
+
+
 def workspace(
     channels: NDArray[np.float64],
     directions: NDArray[np.float64],
     alpha: float,
     flat: float,
     floor: float,
+    chunk_size: int | None = None,
+    allocate: Allocate = in_memory,
 ) -> Workspace:
     n_directions, (n_channels, n_times) = len(directions), channels.shape
     n_tiles, n_groups = _ceil_div(n_channels, LANES), _ceil_div(n_directions, LANES)
     n_words = _ceil_div(n_times, WORD)
-    n_chunks = 1 if n_times <= LONGEST_CHUNK else 2 * _ceil_div(n_times, 2 * LONGEST_CHUNK)
-    chunk_size = _ceil_div(n_words, n_chunks) * WORD
+    chunk_size = chunk_size or chunk_size_for(n_times)
     padded = np.zeros((n_groups * LANES, n_channels))
     padded[:n_directions] = directions
     packed = padded.reshape(n_groups, LANES, n_channels).transpose(0, 2, 1).copy()
-    remainder, signal, mean = (_zeros(n_tiles, n_words * WORD + 1, LANES) for _ in range(3))
+    shape = n_tiles, n_words * WORD + 1, LANES
+    remainder, signal, mean = (allocate(shape, np.float64) for _ in range(3))
     for tile in range(n_tiles):
         rows = channels[tile * LANES : (tile + 1) * LANES]
         remainder[tile, :n_times, : len(rows)] = rows.T
@@ -141,8 +156,8 @@ def workspace(
         matrices=_zeros(2, n_tiles, n_tiles * LANES if alpha else 0, LANES),
         alignment=np.zeros(n_groups * LANES),
         # An odd length keeps the rows from competing for the same cache lines.
-        signs=np.empty((n_groups * LANES, (n_words | 1) * SIGN_BYTES), np.uint8),
-        knots=np.empty((n_directions, n_times + 2 * END_SLOTS), np.int32),
+        signs=allocate((n_groups * LANES, (n_words | 1) * SIGN_BYTES), np.uint8),
+        knots=allocate((n_directions, n_times + 2 * END_SLOTS), np.int32),
         layouts=np.zeros((n_directions, LAYOUT_SIZE), np.int32),
         balanced=np.zeros(n_directions, np.bool_),
         surveys=np.zeros(_ceil_div(n_times, chunk_size), SURVEY),
