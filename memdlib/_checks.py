@@ -49,8 +49,11 @@ def check_positive(name: str, value: object) -> float:
     return number
 
 
-def check_signal(name: str, value: ArrayLike) -> FloatArray:
-    """Return `value` as finite float64 values with a time axis, copied only if need be."""
+def check_signal(name: str, value: ArrayLike, *, start: int = 0) -> FloatArray:
+    """Return `value` as finite float64 values with a time axis, copied only if need be.
+
+    `start` is the number of its first sample, if it is a part of `name`.
+    """
     if np.ma.is_masked(value):
         raise ValueError(f"{name} has masked samples. Fill them in or cut them out first.")
     try:
@@ -71,6 +74,7 @@ def check_signal(name: str, value: ArrayLike) -> FloatArray:
     if not finite.all():
         where = tuple(int(i) for i in np.unravel_index(np.argmin(finite), signal.shape))
         kind = "NaN" if np.isnan(signal[where]) else "infinity"
+        where = (*where[:-1], start + where[-1])
         raise ValueError(
             f"{name} contains {kind}, first at index {where}. Interpolate or cut out those samples."
         )

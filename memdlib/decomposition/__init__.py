@@ -10,6 +10,8 @@ from ._emd import ceemdan, eemd, emd
 from ._input import Input as Input
 from ._input import inspect_input as inspect_input
 from ._jobs import check_n_jobs as check_n_jobs
+from ._mask_choice import Masks as Masks
+from ._mask_choice import choose_masks as choose_masks
 from ._memd import adapt_directions, memd
 from ._memd import check_alpha as check_alpha
 from ._mne import is_mne as is_mne
@@ -23,6 +25,7 @@ from ._spans import Span as Span
 from ._spans import gaps_between as gaps_between
 from ._spans import good_spans as good_spans
 from ._spans import within as within
+from ._stop import USUAL_STOP as USUAL_STOP
 from ._stop import FixedCount, Rilling, SiftWarning, SNumber
 from ._stop import StopRule as StopRule
 from ._streaming import StreamingMEMD

@@ -45,7 +45,7 @@ def _own_directions(directions: ArrayLike, n_channels: int, n_directions: int | 
     if vectors.ndim != 2 or vectors.shape[1] != n_channels or len(vectors) > MAX_DIRECTIONS:
         raise ValueError(
             f"directions must have up to {MAX_DIRECTIONS} rows and {n_channels} columns, one for "
-            f"each channel and noise channel; got shape {vectors.shape}."
+            f"each channel and noise channel, and one for any mask; got shape {vectors.shape}."
         )
     if n_directions not in (None, len(vectors)):
         raise ValueError(

@@ -13,12 +13,14 @@ from ._assembly import assemble_series, warn_if_capped
 from ._input import Input, Seed, check_max_imfs, inspect_input, resolve_seed
 from ._jobs import Monitor, check_n_jobs, running
 from ._kernels.rule import Rule
+from ._mask_choice import Masks, mask_settings, stop_for
+from ._masks import sift_masked
 from ._memory import check_memory, expected_imfs
 from ._realisations import REALISATIONS_PER_JOB, ceemdan_modes, eemd_sums, mean_of_sums
 from ._result import Decomposition
 from ._sifting import Mode, sift_rows
 from ._spans import SKIPPED, join_spans
-from ._stop import StopRule, resolve_stop
+from ._stop import USUAL_STOP, StopRule, resolve_stop
 
 _SAMPLES_PER_JOB = 2**15
 
@@ -26,8 +28,11 @@ _SAMPLES_PER_JOB = 2**15
 def emd(
     x: ArrayLike,
     *,
+    masks: Masks = None,
+    sfreq: float | None = None,
+    mask_amplitude: float | None = None,
     max_imfs: int | None = None,
-    stop: str | StopRule = "rilling",
+    stop: str | StopRule = USUAL_STOP,
     max_sifts: int = 1000,
     picks: Any = None,
     skip_by_annotation: str | Sequence[str] = SKIPPED,
@@ -40,12 +45,13 @@ def emd(
     are those of `memd`.
     """
     source = inspect_input(x, picks, skip_by_annotation)
-    rule, settings = _shared_settings("emd", stop, max_sifts, max_imfs, n_jobs)
+    rule, settings = _shared_settings("emd", stop_for(masks, stop), max_sifts, max_imfs, n_jobs)
+    settings |= mask_settings(source, masks, sfreq, mask_amplitude, settings)
     signal, rows, n_imfs = _read_rows(source, settings, n_copies=1)
     size = max(1, _SAMPLES_PER_JOB // rows.shape[1])
     firsts = range(0, len(rows), size)
     jobs = [
-        (rows[first : first + size, start:end], rule, max_imfs)
+        (rows[first : first + size, start:end], start, rule, settings)
         for first in firsts
         for start, end in source.spans
     ]
@@ -137,8 +143,12 @@ def ceemdan(
     return warn_if_capped(assemble_series(signal, blocks, 1, settings, source))
 
 
-def _emd_modes(monitor: Monitor, rows: FloatArray, rule: Rule, max_imfs: int | None) -> list[Mode]:
-    return list(sift_rows(monitor, rows, rule, max_imfs))
+def _emd_modes(
+    monitor: Monitor, rows: FloatArray, start: int, rule: Rule, settings: dict[str, Any]
+) -> list[Mode]:
+    if "masks" in settings:
+        return list(sift_masked(monitor, rows, start, None, rule, settings))
+    return list(sift_rows(monitor, rows, rule, settings["max_imfs"]))
 
 
 def _shared_settings(

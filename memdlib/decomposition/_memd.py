@@ -16,13 +16,15 @@ from ._input import Input, Seed, check_max_imfs, inspect_input, resolve_seed
 from ._jobs import Monitor, check_n_jobs, count_workers, running
 from ._kernels.rule import Rule
 from ._kernels.workspace import LONGEST_CHUNK
+from ._mask_choice import Masks, mask_settings, stop_for
+from ._masks import sift_masked
 from ._memory import check_memory, expected_imfs
 from ._noise import white_noise
 from ._result import Decomposition
 from ._scales import type_scales
 from ._sifting import Mode, adapt, normalise, sift_channels, sift_rows
 from ._spans import SKIPPED, join_spans, within
-from ._stop import StopRule, resolve_stop
+from ._stop import USUAL_STOP, StopRule, resolve_stop
 
 _MAX_ALPHA = 100  # the directions have all but collapsed into one long before
 
@@ -36,8 +38,11 @@ def memd(
     seed: Seed = None,
     n_directions: int | None = None,
     directions: str | ArrayLike = "auto",
+    masks: Masks = None,
+    sfreq: float | None = None,
+    mask_amplitude: float | None = None,
     max_imfs: int | None = None,
-    stop: str | StopRule = "rilling",
+    stop: str | StopRule = USUAL_STOP,
     max_sifts: int = 1000,
     picks: Any = None,
     skip_by_annotation: str | Sequence[str] = SKIPPED,
@@ -66,10 +71,19 @@ def memd(
         By default 64, or twice the number of channels and noise channels if that is more.
     directions : "auto", "hammersley", "balanced", or array, shape (n_directions, n_channels)
         "auto" is Hammersley up to 16 channels, noise included, and balanced above.
+    masks : frequencies in Hz, fastest first, or "auto"
+        Sift one IMF beside a sinusoid of each frequency, which holds it to the band around and
+        above that. "auto" finds one set for the whole batch. Not with `alpha` or `n_noise`.
+        The sinusoid is the last column of your own `directions`.
+    sfreq : float or None
+        The sampling rate in Hz, which `masks` need unless `x` is an MNE object.
+    mask_amplitude : float or None
+        In the unit of `x`. By default a mask has the power of all the trial's channels together:
+        ``sqrt(2 * x.var(axis=-1).sum())``.
     max_imfs : int or None
         End after this many IMFs, leaving the slower ones in the residue.
     stop : "rilling", "s_number", "fixed", or a `Rilling`, `SNumber` or `FixedCount`
-        When an IMF has been sifted enough.
+        When an IMF has been sifted enough. `masks` take a fixed count only, by default 5.
     max_sifts : int
         An IMF that reaches this is kept as it is, with a `SiftWarning`.
     picks : channel names, types or indices, as in MNE
@@ -88,10 +102,10 @@ def memd(
     *batch, n_channels, n_times = _check_shape(source)
     check_n_jobs(n_jobs)
     n_noise = check_integer("n_noise", n_noise, low=0, high=MAX_CHANNELS)
-    n_sifted = n_channels + n_noise
+    n_sifted = n_channels + n_noise + (masks is not None and n_channels > 1)
     vectors = direction_vectors(n_sifted, n_directions=n_directions, directions=directions)
     named = isinstance(directions, str)
-    rule, stop_settings = resolve_stop(stop, max_sifts, n_sifted)
+    rule, stop_settings = resolve_stop(stop_for(masks, stop), max_sifts, n_sifted)
     used_seed, seeds = resolve_seed(seed, tuple(batch))
     settings = {
         "method": "memd",
@@ -104,8 +118,9 @@ def memd(
         "max_imfs": check_max_imfs(max_imfs),
         **stop_settings,
     }
+    settings |= mask_settings(source, masks, sfreq, mask_amplitude, settings)
 
-    n_imfs = expected_imfs(n_times, max_imfs)
+    n_imfs = expected_imfs(n_times, settings["max_imfs"])
     signal_bytes = 8 * prod(batch) * n_sifted * n_times
     workspace_bytes = n_times * (32 * (n_sifted + 8) + 5 * len(vectors))
     check_memory(signal_bytes * (n_imfs + 1), signal_bytes + workspace_bytes)
@@ -116,8 +131,8 @@ def memd(
     if len(trials) == 1 and longest > max(LONGEST_CHUNK, n_times // 4):
         n_threads, n_jobs = min(count_workers(n_jobs), os.cpu_count() or 1), 1
     jobs = [
-        (trial[:, start:end], source.ch_types, trial_seed, vectors, rule, settings, n_threads)
-        for trial, trial_seed in zip(trials, seeds, strict=True)
+        (trial[:, start:end], source.ch_types, start, own, vectors, rule, settings, n_threads)
+        for trial, own in zip(trials, seeds, strict=True)
         for start, end in spans
     ]
     job_size = len(vectors) * longest * (n_sifted + 8) // 8
@@ -178,12 +193,16 @@ def _scaled_modes(
 def _trial_modes(
     monitor: Monitor,
     trial: FloatArray,
+    start: int,
     seed: int,
     vectors: FloatArray,
     rule: Rule,
     settings: dict[str, Any],
     n_threads: int,
 ) -> list[Mode]:
+    if "masks" in settings:
+        directions = vectors if len(trial) > 1 else None
+        return list(sift_masked(monitor, trial, start, directions, rule, settings, n_threads))
     if settings["n_noise"]:
         scaled, exponent = normalise(trial, axis=None)
         spread = np.sqrt((scaled - scaled[:, :1]).var(axis=1).mean())  # exactly 0 if constant

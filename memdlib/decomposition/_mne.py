@@ -51,8 +51,11 @@ class Recording:
         kept = bookkeeping_from_text(header.get("bookkeeping", "{}"))
         return cls(**header["recording"], bookkeeping=kept)
 
-    def read(self, instance: Any) -> FloatArray:
-        return instance.get_data(picks=[instance.ch_names.index(name) for name in self.ch_names])
+    def read(self, instance: Any, span: tuple[int, int] | None = None) -> FloatArray:
+        picks = [instance.ch_names.index(name) for name in self.ch_names]
+        if span is not None and self.kind == "raw":
+            return instance.get_data(picks, start=span[0], stop=span[1])
+        return instance.get_data(picks=picks)[..., slice(*span or [None])]
 
     def rebuild(self, data: FloatArray) -> Any:
         import mne

@@ -79,6 +79,11 @@ class Decomposition:
         return list(self._spans or [(0, self.residue.shape[-1])])
 
     @property
+    def masks(self) -> list[float] | None:
+        """The frequency in Hz of each IMF's mask, if it was sifted with masks."""
+        return list(self.settings["masks"]) if "masks" in self.settings else None
+
+    @property
     def sfreq(self) -> float | None:
         """The sampling rate in Hz, if the input was an MNE object."""
         return self._recording.sfreq if self._recording else None

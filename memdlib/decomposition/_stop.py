@@ -57,6 +57,13 @@ class FixedCount:
 
 StopRule = Rilling | SNumber | FixedCount
 
+
+class _Unchosen(str):
+    """A default, which can be told from the same name when a caller has chosen it."""
+
+
+USUAL_STOP = _Unchosen("rilling")  # masks replace it with a fixed count
+
 _BY_NAME: dict[str, StopRule] = {"rilling": Rilling(), "s_number": SNumber(), "fixed": FixedCount()}
 _NAMES = {type(rule): name for name, rule in _BY_NAME.items()}
 _SINGLE_CHANNEL_RILLING = Rilling(0.05, 0.5, 0.05)

@@ -11,12 +11,15 @@ from memdlib._checks import FloatArray, check_integer, check_number, check_signa
 from ._directions import MAX_CHANNELS, direction_vectors
 from ._input import resolve_seed
 from ._jobs import Monitor
+from ._mask_choice import MASK_STOP, Masks, mask_settings
+from ._masks import sift_masked
 from ._memd import check_alpha
 from ._sifting import normalise, sift_channels, sift_rows
 from ._stop import FixedCount, resolve_stop
 
 _MOST_IMFS = 64
 _LONGEST_STRIDE = 8  # times history and delay: a long chunk is sifted in pieces of this size
+_MASK_PERIODS = 10  # of the slowest mask, in the history
 _NOISE_PAGE = 256  # samples drawn from one generator
 
 
@@ -49,7 +52,7 @@ class StreamingMEMD:
     Parameters
     ----------
     max_imfs : int
-        The number of IMFs. Slower ones stay in the residue.
+        The number of IMFs. Slower ones stay in the residue. Not needed with `masks`.
     delay : int
         How many samples are held back. An IMF needs about five of its periods to come close to
         that of ``memd(x, stop="fixed")``.
@@ -59,12 +62,15 @@ class StreamingMEMD:
         live run gave. It errs a little more, and a long chunk costs as much as many short ones.
     history : int or None
         By default 1.5 times `delay`, and at least ``8 * 2**max_imfs`` or 512, whichever is less.
-        It should hold several periods of the slowest IMF.
+        It should hold several periods of the slowest IMF. With masks, at least ten of the last.
     stop : "fixed" or a `FixedCount`
-        The other rules would sift each window a different number of times.
+        By default 10 sifts, or 5 with masks. Other rules would sift each window differently.
     alpha, n_noise, noise_snr_db, seed, n_directions, directions
         As in `memd`, but the principal component and the noise level are those of each window. The
         noise follows from `seed` alone, so give streams that you will compare different seeds.
+    masks, sfreq, mask_amplitude
+        As in `memd`, but not "auto". By default the amplitude is that of each window; give the same
+        one to both for the IMFs that `memd` gives.
 
     Attributes
     ----------
@@ -75,22 +81,40 @@ class StreamingMEMD:
     def __init__(
         self,
         *,
-        max_imfs: int,
+        max_imfs: int | None = None,
         delay: int,
         step: int | None = None,
         history: int | None = None,
-        stop: str | FixedCount = "fixed",
+        stop: str | FixedCount | None = None,
         alpha: float | str = 0.0,
         n_noise: int = 0,
         noise_snr_db: float = 20.0,
         seed: int | None = None,
         n_directions: int | None = None,
         directions: str | ArrayLike = "auto",
+        masks: Masks = None,
+        sfreq: float | None = None,
+        mask_amplitude: float | None = None,
     ) -> None:
+        masked = mask_settings(
+            None,
+            masks,
+            sfreq,
+            mask_amplitude,
+            {"max_imfs": max_imfs, "alpha": alpha, "n_noise": n_noise},
+        )
+        if masked and max_imfs not in (None, masked["max_imfs"]):
+            raise ValueError(f"max_imfs must be the number of masks, or left out; got {max_imfs}.")
+        max_imfs = masked.get("max_imfs", max_imfs)
         max_imfs = check_integer("max_imfs", max_imfs, low=1, high=_MOST_IMFS)
         delay = check_integer("delay", delay, low=0)
         if history is None:
-            history = max(3 * delay // 2, min(8 * 2**max_imfs, 512))
+            least = min(8 * 2**max_imfs, 512)
+            if masked:
+                least = round(_MASK_PERIODS * masked["sfreq"] / masked["masks"][-1])
+            history = max(3 * delay // 2, least)
+        if stop is None:
+            stop = MASK_STOP if masked else "fixed"
         if not isinstance(stop, FixedCount) and stop != "fixed":
             raise ValueError(
                 f"stop must be 'fixed' or a FixedCount in a stream; got {stop!r}. Other rules "
@@ -112,11 +136,12 @@ class StreamingMEMD:
             "seed": used_seed if n_noise else None,
             "n_directions": n_directions,
             "directions": directions if isinstance(directions, str) else np.array(directions),
+            **masked,
         }
         self._vectors = self._directions(2 if isinstance(directions, str) else None)
         self._restart(n_channels=0)
         for n_channels in (1, 2):  # one series has a kernel of its own
-            self._modes(np.eye(n_channels, 8), direction_vectors(n_channels))
+            self._modes(np.eye(n_channels, 8), 0, direction_vectors(n_channels + bool(masked)))
         self._noise(0, 1)
 
     def __repr__(self) -> str:
@@ -130,7 +155,8 @@ class StreamingMEMD:
         """
         chunk = self._check_chunk(chunk)
         if not len(self._recent):
-            self._vectors = self._directions(len(chunk) + self.settings["n_noise"])
+            has_mask = "masks" in self.settings and len(chunk) > 1
+            self._vectors = self._directions(len(chunk) + self.settings["n_noise"] + has_mask)
         delay, history = self.settings["delay"], self.settings["history"]
         n_in = self._n_in + chunk.shape[1]
         signal = np.hstack([self._recent, chunk]) if len(self._recent) else chunk
@@ -227,11 +253,14 @@ class StreamingMEMD:
             spread = np.sqrt((scaled - scaled[:, :1]).var(axis=1).mean())
             level = np.ldexp(spread, exponent) * 10 ** (-self.settings["noise_snr_db"] / 20)
             channels = np.vstack([window, level * self._noise(start, start + window.shape[1])])
-        return self._modes(channels, self._vectors)[:, : len(window)]
+        return self._modes(channels, start, self._vectors)[:, : len(window)]
 
-    def _modes(self, channels: FloatArray, vectors: FloatArray) -> FloatArray:
+    def _modes(self, channels: FloatArray, start: int, vectors: FloatArray) -> FloatArray:
         max_imfs, alpha = self.settings["max_imfs"], self.settings["alpha"]
-        if len(channels) == 1:
+        if "masks" in self.settings:
+            directions = vectors if len(channels) > 1 else None
+            modes = sift_masked(Monitor(), channels, start, directions, self._rule, self.settings)
+        elif len(channels) == 1:
             modes = sift_rows(Monitor(), channels, self._rule, max_imfs)
         else:
             modes = sift_channels(Monitor(), channels, vectors, alpha, self._rule, max_imfs, 1)
