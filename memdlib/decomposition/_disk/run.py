@@ -67,6 +67,8 @@ def sift_to_disk(
     """With `any_seed`, that of an unfinished run takes the place of the one in `settings`."""
     from tqdm.auto import tqdm
 
+    if settings.get("masks"):
+        raise ValueError("masks cannot go with out. Leave one of them out.")
     n_channels, n_times = _check_shape(source)
     n_rows, folder = n_channels + settings.get("n_noise", 0), destination.folder
     settings = {**settings, "algorithm_version": ALGORITHM_VERSION}
