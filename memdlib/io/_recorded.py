@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from memdlib.io._errors import ReadError, listed
-from memdlib.io._gaps import mend, mend_epochs
+from memdlib.io._gaps import Mended, mend, mend_epochs
 from memdlib.io._limits import MAX_VALUES, check_channels, check_values
 from memdlib.io._loaded import Loaded
 from memdlib.io._options import Options
@@ -79,9 +79,7 @@ def load_raw(
         if span.start < sample < span.stop:
             missing[sample - span.start] = count
     if mended := mend(data, missing, raw.ch_names, place, options.gaps):
-        raw = _rebuilt(
-            raw, mended.data, mended.skipped, mended.positions[onsets.clip(0, length - 1)]
-        )
+        raw = _rebuilt(raw, mended, onsets)
         notes.append(mended.note)
     return Loaded(raw, left_out, notes)
 
@@ -188,12 +186,19 @@ def _role(recording: Any, name: str) -> str | None:
     return role_by_name(name, recording.get_data(picks, stop=stop, verbose="error"))
 
 
-def _rebuilt(raw: Any, data: np.ndarray, skipped: int, onsets: NDArray[np.int64]) -> Any:
+def _rebuilt(raw: Any, mended: Mended, onsets: NDArray[np.int64]) -> Any:
+    """Each annotation covers what is left of its samples, so a bad span takes in no good ones."""
     import mne
 
-    new = mne.io.RawArray(data, raw.info, first_samp=raw.first_samp + skipped, verbose="error")
-    old, kept = raw.annotations, onsets >= 0
-    marks = mne.Annotations(
-        onsets[kept] / raw.info["sfreq"], old.duration[kept], old.description[kept]
-    )
-    return new.set_annotations(marks, emit_warning=False, verbose="error")
+    first, old, sfreq = raw.first_samp + mended.skipped, raw.annotations, raw.info["sfreq"]
+    marks = []
+    for onset, duration, text in zip(
+        onsets.clip(0, raw.n_times - 1), old.duration, old.description, strict=True
+    ):
+        covered = mended.positions[onset : onset + max(round(duration * sfreq), 1)]
+        if len(left := covered[covered >= 0]):
+            change = (left[-1] - left[0] + 1 - len(covered)) / sfreq
+            marks.append((left[0] / sfreq, duration + change, text))
+    new = mne.io.RawArray(mended.data, raw.info, first_samp=first, verbose="error")
+    annotations = mne.Annotations(*zip(*marks, strict=True)) if marks else None
+    return new.set_annotations(annotations, emit_warning=False, verbose="error")

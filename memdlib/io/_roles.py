@@ -65,7 +65,7 @@ def role_by_name(name: str, values: np.ndarray | None = None) -> str | None:
     if re.fullmatch(r"(?i)ts?\s*([(\[/_].*)?", name.strip()):
         roles.add(TIME)
     if roles and values is not None and _is_waveform(values):
-        roles.clear()
+        roles &= {TIME} if _is_straight(values[np.isfinite(values)]) else set()  # stamps jitter
     roles |= _roles_in(name, _FIRM_WORDS)
     by_word = next((role for role in (MARKER, TIME, COUNTER, NOT_EEG) if role in roles), None)
     return by_word or (SIGNAL if channel_type(name) != "eeg" else None)
@@ -99,6 +99,10 @@ def _is_waveform(values: np.ndarray) -> bool:
     values = values[np.isfinite(values)]
     rises, falls = np.sum(values[1:] > values[:-1]), np.sum(values[1:] < values[:-1])
     return bool(6 * min(rises, falls) > len(values) and len(np.unique(values)) > 16)
+
+
+def _is_straight(values: np.ndarray) -> bool:
+    return bool(np.corrcoef(values, np.arange(len(values)))[0, 1] > 0.999)
 
 
 def words_in(name: str) -> list[str]:
@@ -149,8 +153,8 @@ def role_by_values(column: FloatArray, *, first: bool) -> str:
     # Rounded stamps take two sizes of step. A drifting electrode can pass for jittered ones.
     sizes = np.unique(np.round(steps / step, 3), return_counts=True)[1]
     even = step > 0 and np.mean(steps >= 0) > 0.95 and np.sort(sizes)[-2:].sum() > 0.95 * len(steps)
-    straight = first and rising and np.corrcoef(values, np.arange(len(values)))[0, 1] > 0.999
-    if even or straight or (unix_scale(values) and np.mean(steps >= 0) > 0.9):
+    unix = unix_scale(values) and (np.mean(steps >= 0) > 0.9 or _is_straight(values))
+    if even or unix or (first and rising and _is_straight(values)):
         return TIME
     moves, levels = steps != 0, np.unique(values)
     if (values % 1 == 0).all():

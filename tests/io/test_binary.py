@@ -157,3 +157,16 @@ def test_a_package_that_mne_needs_is_named(tmp_path):
     STEPS.tofile(tmp_path / "a.dat")
     write(tmp_path / "a.dap", "SampleFreqHz = 250\nSampleTimeUsec = 4000\n")
     refusal(tmp_path / "a.dat", "Curry needs a package: pip install curryreader")
+
+
+def test_a_stream_of_numeric_markers(tmp_path):
+    raw = read(w.xdf(tmp_path / "a.xdf", [("amp", "signal"), ("codes", "Stim")]))
+    assert (list(raw.annotations.onset), list(raw.annotations.description)) == ([0.4], ["33025"])
+    assert "outside the signal's time, left out: 1" in raw.info["description"]
+
+
+def test_a_bad_span_shrinks_with_the_gap_that_is_closed(tmp_path):
+    raw = w.raw_array().set_annotations(mne.Annotations([0.1, 0.3], [0.4, 0.2], ["BAD_a", "BAD_b"]))
+    raw[1, 50:100] = np.nan
+    marks = read(w.fif(tmp_path / "a.fif", raw), gaps="join").annotations
+    np.testing.assert_allclose([marks.onset, marks.duration], [[0.1, 0.2], [0.2, 0.1]], atol=1e-6)

@@ -53,6 +53,13 @@ def test_a_late_stamp_that_the_next_ones_make_up_for_is_no_gap(path):
     assert_signal(read(saved(path, [stamps, *SIGNAL], "time,C3,Cz,T7")))
 
 
+@pytest.mark.parametrize("header", ["time,C3,Cz,T7", ""])
+def test_stamps_that_jitter_back_and_forth_are_no_signal(path, header):
+    stamps = UNIX + np.random.default_rng(0).normal(0, 0.004, 500)
+    raw = read(saved(path, [stamps, *SIGNAL], header))
+    assert_signal(raw, names=NAMES if header else numbered(3))
+
+
 def test_the_devices_counter_overrules_the_stamps_and_row_numbers_do_not(path):
     stamps = TIMES + 0.7 * (COUNT >= 300)
     raw = read(saved(path, [COUNT % 128, stamps, *SIGNAL], "n,time,C3,Cz,T7"))
@@ -196,3 +203,8 @@ def test_a_console_that_lacks_a_letter(path, monkeypatch):
     monkeypatch.setattr(sys, "stdout", console)
     assert read(write(path, text(rows()).replace("T7", "Ωä"))).ch_names[2] == "Ωä"
     assert b"C3, Cz, \\u03a9\xe4." in console.buffer.getvalue()
+
+
+def test_four_bursts_give_the_rate(path):
+    raw = read(saved(path, [COUNT % 256, *EEG[:4], UNIX[COUNT // 120 * 120], 0 * COUNT]))
+    assert_signal(raw, EEG[:4], numbered(4))

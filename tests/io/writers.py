@@ -179,11 +179,15 @@ def xdf(path, streams=(("amp", "EEG"),), times=TIMES, declared=500):
             f"<nominal_srate>{rate}</nominal_srate><channel_format>{form}</channel_format>"
             f"<desc><channels>{labels}</channels></desc></info>"
         )
+        if kind == "Stim":
+            header = header.replace(">3<", ">1<").replace(f">{SFREQ}<", ">0<")
         pairs = zip(times, SIGNAL.T * number, strict=True)
         samples = struct.pack("<BI", 4, declared)
         samples += b"".join(struct.pack("<Bd3f", 8, 100 + t, *x) for t, x in pairs)
         if kind == "Markers":
             samples = struct.pack("<BBBdBB4s", 1, 1, 8, 100.999, 1, 4, b"left")
+        elif kind == "Stim":
+            samples = struct.pack("<BBBdfBdf", 1, 2, 8, 100.399, 33025, 8, 200, 1)
         content += chunk(2, number, header.encode()) + chunk(3, number, samples)
         content += chunk(6, number, b"<info><writer>test</writer></info>")
     path.write_bytes(content)

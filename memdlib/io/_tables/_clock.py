@@ -190,7 +190,7 @@ def _lost_by_stamps(seconds: FloatArray, known: float | None = None) -> NDArray[
         step = float(steps[~long & (steps > 0)].mean())
         delay = seconds - step * np.arange(len(seconds))
         for i in np.flatnonzero(long | (steps <= 0)):
-            shift = (delay[i + 1 : i + 9].min() - delay[max(0, i - 7) : i + 1].min()) / step
+            shift = (np.median(delay[i + 1 : i + 9]) - np.median(delay[: i + 1][-8:])) / step
             if steps[i] <= 0:
                 lost[i] = BREAK if shift < -0.5 else 0
             elif shift > 0.5:
@@ -209,16 +209,24 @@ def _lost_by_stamps(seconds: FloatArray, known: float | None = None) -> NDArray[
 
 def _fit_rate(seconds: FloatArray, breaks: NDArray[np.bool_]) -> tuple[float, float]:
     """Return the rate of one slope through all unbroken stretches, and its relative doubt."""
-    stretch = np.cumsum(breaks)
+    stretch, index, steps = (
+        np.cumsum(breaks),
+        np.arange(len(seconds), dtype=float),
+        np.diff(seconds),
+    )
+    lengths, wait = np.bincount(stretch), 0 if breaks.any() else _between_bursts(steps)
+    if wait:
+        last = np.flatnonzero(steps > wait / 4)  # only a burst's last sample is stamped on time
+        stretch, index, seconds = stretch[last], index[last], seconds[last]
     sizes = np.bincount(stretch)
     index, time = (
-        values - (np.bincount(stretch, values) / sizes)[stretch]
-        for values in (np.arange(len(seconds), dtype=float), seconds)
+        values - (np.bincount(stretch, values) / sizes)[stretch] for values in (index, seconds)
     )
     step = (index @ time) / (index @ index)
     if not step > 0:
         raise ReadError("Its time stamps do not advance.", "time_column", ["none"])
-    return float(1 / step), float(np.ptp(time - step * index) / (step * sizes.max()))
+    span = step * lengths.max()
+    return float(1 / step), float(max(np.ptp(time - step * index) / span, min(wait / span, 0.01)))
 
 
 def _rounded(rate: float, doubt: float) -> float:
