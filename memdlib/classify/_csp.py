@@ -1,5 +1,6 @@
 """Common spatial patterns, as in Park et al. 2013, Appendix B."""
 
+from collections.abc import Sequence
 from typing import Self
 
 import numpy as np
@@ -8,27 +9,24 @@ from sklearn.base import TransformerMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
-from memdlib._checks import FloatArray, check_integer
+from memdlib._checks import FloatArray, check_integer, check_signal
 from memdlib.classify._covariance import covariances
-from memdlib.classify._input import (
-    TrialEstimator,
-    check_fitted_channels,
-    check_trials,
-    check_two_classes,
-)
+from memdlib.classify._input import TrialEstimator, check_classes
+from memdlib.decomposition import scale_types
 
 _RANK_TOLERANCE = 1e-10  # of the strongest direction's power; above float32 rounding
 _SMALLEST_SHARE = 1e-12  # keeps the logarithm finite for a flat trial
 
 
 class CSP(TransformerMixin, TrialEstimator):
-    """Spatial filters whose output variance tells two classes apart.
+    """Spatial filters whose output variance tells classes apart.
 
     Takes band-passed trials (n_trials, n_channels, n_times) and returns (n_trials, 2 * n_pairs)
     features: the logarithm of each filter's share of the filtered variance. Unlike
     `mne.decoding.CSP`, it scales each trial's covariance to unit trace and normalises the
     variances, so a trial's overall amplitude does not matter. Directions without signal (after an
-    average reference, or from a dead or duplicated channel) are left out.
+    average reference, or from a dead or duplicated channel) are left out. Of more than two classes,
+    each is set against the rest in turn, which gives 2 * n_pairs * n_classes features.
 
     Parameters
     ----------
@@ -37,10 +35,11 @@ class CSP(TransformerMixin, TrialEstimator):
 
     Attributes
     ----------
-    classes_ : (2,)
-    filters_ : (2 * n_pairs, n_channels)
-        From the one that most favours `classes_[0]` to the one that most favours `classes_[1]`.
-    patterns_ : (2 * n_pairs, n_channels)
+    classes_ : (n_classes,)
+    filters_ : (n_filters, n_channels)
+        From the one that most favours `classes_[0]` to the one that most favours `classes_[1]`,
+        or the rest. Then the same for each further class.
+    patterns_ : (n_filters, n_channels)
         How each filtered source shows on the scalp.
     """
 
@@ -48,19 +47,31 @@ class CSP(TransformerMixin, TrialEstimator):
         self.n_pairs = n_pairs
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
-        trials = check_trials("X", X)
-        classes, is_second = check_two_classes("y", y, len(trials))
+        trials = scale_types(self._fit_trials(X), self._sensors)
+        classes, numbers = check_classes("y", y, len(trials))
         scaled = unit_trace(covariances(trials))
-        first, second = scaled[~is_second].mean(axis=0), scaled[is_second].mean(axis=0)
-        self.filters_ = csp_filters(first, second, self.n_pairs)
-        self.patterns_ = self.filters_ @ (first + second)
+        pairs = contrasts([scaled[numbers == number].mean(axis=0) for number in np.unique(numbers)])
+        filters = [csp_filters(first, second, self.n_pairs) for first, second in pairs]
+        patterns = [own @ sum(pair) for own, pair in zip(filters, pairs, strict=True)]
+        sizes = scale_types(np.ones((trials.shape[1], 1)), self._sensors).T  # back to own units
+        self.filters_, self.patterns_ = np.vstack(filters) * sizes, np.vstack(patterns) / sizes
         self.classes_ = classes
         return self
 
     def transform(self, X: ArrayLike) -> FloatArray:
         check_is_fitted(self)
-        trials = check_fitted_channels(self, X, self.filters_.shape[1])
+        trials = self._fitted_trials(X, self.filters_.shape[1])
         return csp_features(covariances(trials), self.filters_)
+
+    def inverse_transform(self, X: ArrayLike) -> FloatArray:
+        """Weight each pattern by its feature, as in MNE: (n_rows, n_channels, n_filters)."""
+        check_is_fitted(self)
+        weights = check_signal("X", X)
+        if weights.shape[1:] != self.patterns_.shape[:1]:
+            raise ValueError(
+                f"X must have shape (n_rows, {len(self.patterns_)}); got {weights.shape}."
+            )
+        return weights[:, None] * self.patterns_.T
 
     def get_feature_names_out(self, input_features: ArrayLike | None = None) -> NDArray:
         check_is_fitted(self)
@@ -75,6 +86,12 @@ class CSP(TransformerMixin, TrialEstimator):
 def unit_trace(matrices: FloatArray) -> FloatArray:
     traces = np.trace(matrices, axis1=-2, axis2=-1)[..., None, None]
     return matrices / np.where(traces > 0, traces, 1)
+
+
+def contrasts(means: Sequence[FloatArray]) -> list[tuple[FloatArray, FloatArray]]:
+    """Pair each class's mean covariance with that of the rest. Two classes make one pair."""
+    firsts = range(len(means) if len(means) > 2 else 1)
+    return [(means[k], np.mean([*means[:k], *means[k + 1 :]], axis=0)) for k in firsts]
 
 
 def csp_filters(first: FloatArray, second: FloatArray, n_pairs: int) -> FloatArray:

@@ -13,8 +13,8 @@ from sklearn.utils.validation import check_is_fitted
 from memdlib._checks import FloatArray, check_integer, check_option, check_positive
 from memdlib.classify._decomposer import decompose
 from memdlib.classify._descriptors import FEATURES, describe
-from memdlib.classify._input import TrialEstimator, check_fitted_channels, check_trials
-from memdlib.decomposition import StopRule
+from memdlib.classify._input import TrialEstimator, channel_names, check_names
+from memdlib.decomposition import StopRule, scale_types, unscale_types
 
 _ROUNDING = 1e-12  # of a series' peak: a smaller residue is only what subtraction left behind
 _BLOCK_SAMPLES = 2**16  # a block and its temporaries stay in the processor's cache
@@ -73,38 +73,41 @@ class IMFFeatures(TransformerMixin, TrialEstimator):
 
     def fit(self, X: ArrayLike, y: ArrayLike | None = None) -> Self:
         """Check the settings and note the number of channels."""
-        n_channels = check_trials("X", X).shape[1]
+        n_channels = self._fit_trials(X).shape[1]
         check_positive("sfreq", self.sfreq)
         check_integer("n_components", self.n_components, low=1)
         check_integer("n_bins", self.n_bins, low=2)
         check_integer("n_levels", self.n_levels, low=2, high=256)
         if self.amplitude_limit is not None:
             check_positive("amplitude_limit", self.amplitude_limit)
-        for feature in _check_names("features", self.features):
+        for feature in check_names("features", self.features):
             check_option("Each name in features", feature, FEATURES)
         if self.ch_names is not None:
-            _check_names("ch_names", self.ch_names, n_channels)
+            check_names("ch_names", self.ch_names, n_channels)
         self.n_channels_in_ = n_channels
         return self
 
     def transform(self, X: ArrayLike) -> FloatArray:
         """Return the features, ordered by channel, then component, then feature."""
         check_is_fitted(self)
-        trials = check_fitted_channels(self, X, self.n_channels_in_)
+        trials = self._fitted_trials(X, self.n_channels_in_)
         if trials.shape[-1] < 2:
             raise ValueError(f"X needs at least 2 samples on its last axis; got {trials.shape}.")
-        imfs = decompose(self, trials, n_imfs=self.n_components)
+        imfs = decompose(self, scale_types(trials, self._sensors), n_imfs=self.n_components)
+        imfs = unscale_types(imfs, self._sensors)
         size = max(1, _BLOCK_SAMPLES // imfs[0].size)
         blocks = [slice(first, first + size) for first in range(0, len(trials), size)]
         return np.vstack([self._describe(trials[block], imfs[block]) for block in blocks])
 
     def get_feature_names_out(self, input_features: Sequence[str] | None = None) -> NDArray:
-        """Name the columns, with `input_features` or else `ch_names` for the channels."""
+        """Name the columns, with the channels named by `input_features`, `ch_names` or Epochs."""
         check_is_fitted(self)
-        channels = self.ch_names if input_features is None else input_features
-        if channels is None:
-            channels = [f"ch{number}" for number in range(self.n_channels_in_)]
-        _check_names("input_features", channels, self.n_channels_in_)
+        own = self.ch_names
+        if own is None and self._sensors is not None:
+            own = self._sensors.ch_names
+        channels = channel_names(input_features, self.n_channels_in_)
+        if own is not None and np.array_equal(channels, channel_names(None, len(own))):
+            channels = np.array(own, dtype=object)  # an earlier step only counted them
         parts = product(channels, range(1, self.n_components + 1), self.features)
         return np.array([f"{channel}_c{k}_{feature}" for channel, k, feature in parts], object)
 
@@ -126,13 +129,3 @@ def with_residue(trials: FloatArray, imfs: FloatArray) -> FloatArray:
     trial, channel = np.nonzero(is_real & is_free.any(axis=-1))
     components[trial, channel, is_free[trial, channel].argmax(axis=-1)] = residue[trial, channel]
     return components
-
-
-def _check_names(name: str, names: Sequence[str], length: int | None = None) -> Sequence[str]:
-    if np.ndim(names) != 1:
-        raise TypeError(f"{name} must be a list of names; got {names!r}.")
-    if len(set(names)) < max(len(names), 1):
-        raise ValueError(f"{name} must hold at least one name, and none twice; got {names!r}.")
-    if length is not None and len(names) != length:
-        raise ValueError(f"{name} must name each of the {length} channels; got {len(names)} names.")
-    return names

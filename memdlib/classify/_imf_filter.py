@@ -1,36 +1,31 @@
 """A filter that keeps some of each trial's IMFs, as in Park et al. 2013 and Gaur et al. 2016."""
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sklearn.base import TransformerMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
-from memdlib._checks import FloatArray, check_integer
+from memdlib._checks import FloatArray, check_integer, check_signal
 from memdlib.classify._covariance import summed_imf_covariances
 from memdlib.classify._decomposer import decompose
-from memdlib.classify._input import (
-    TrialEstimator,
-    check_fitted_channels,
-    check_passband,
-    check_trials,
-    check_two_classes,
-)
+from memdlib.classify._input import ChannelTransformer, check_passband, check_two_classes
 from memdlib.classify._protocols import choose_candidate, neighbouring_runs
-from memdlib.decomposition import StopRule
+from memdlib.decomposition import StopRule, scale_types, unscale_types
 from memdlib.spectral import mean_frequency
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
-class IMFFilter(TransformerMixin, TrialEstimator):
+class IMFFilter(ChannelTransformer, auto_wrap_output_keys=None):
     """Decompose each trial on its own, and return the sum of some of its IMFs.
 
     Takes and returns (n_trials, n_channels, n_times). Give `imfs` to select by index, or `band`
     and `sfreq` to select by mean frequency. With neither, `fit` selects by cross-validation.
+    It warns if a trial or channel is left with no IMF, and so becomes zero.
 
     Parameters
     ----------
@@ -38,8 +33,8 @@ class IMFFilter(TransformerMixin, TrialEstimator):
         Indices, counted from 0. An IMF that a trial lacks counts as zero.
     band, sfreq
         (low, high) and the sampling rate, in Hz. Each trial keeps the IMFs whose mean frequency is
-        in the band, and becomes zero if it has none. An IMF of "memd" is judged on the power of
-        all channels together; the other methods judge each channel alone.
+        in the band. An IMF of "memd" is judged on the power of all channels together; the other
+        methods judge each channel alone. Epochs bring their own `sfreq`.
     n_pairs, n_folds
         The cross-validation scores every run of neighbouring IMFs by CSP with `n_pairs` and LDA,
         as `score_imf_choices` does. It needs two classes.
@@ -81,19 +76,51 @@ class IMFFilter(TransformerMixin, TrialEstimator):
     n_jobs: int | None = None
 
     def fit(self, X: ArrayLike, y: ArrayLike | None = None) -> Self:
-        self._fit(check_trials("X", X), y)
+        self._fit(self._fit_trials(X), y)
         return self
 
     def fit_transform(self, X: ArrayLike, y: ArrayLike | None = None) -> FloatArray:
         """Fit and transform, decomposing only once."""
-        modes = self._fit(check_trials("X", X), y)
-        return self.transform(X) if modes is None else self._sum_kept(modes)
+        trials = self._fit_trials(X)
+        return self._filter(trials, self._fit(trials, y))
 
     def transform(self, X: ArrayLike) -> FloatArray:
         check_is_fitted(self)
-        trials = check_fitted_channels(self, X, self.n_channels_in_)
-        n_imfs = self.max_imfs if self.imfs_ is None else max(self.imfs_) + 1
-        return self._sum_kept(decompose(self, trials, n_imfs=n_imfs))
+        return self._filter(self._fitted_trials(X, self.n_channels_in_), None)
+
+    def inverse_transform(self, X: ArrayLike) -> FloatArray:
+        """Return `X`, so that `mne.decoding.get_coef` can pass. What was dropped stays lost."""
+        return check_signal("X", X)
+
+    def _filter(self, trials: FloatArray, modes: FloatArray | None) -> FloatArray:
+        if modes is None:
+            n_imfs = self.max_imfs if self.imfs_ is None else max(self.imfs_) + 1
+            modes = decompose(self, scale_types(trials, self._sensors), n_imfs=n_imfs)
+        kept = self._sum_kept(modes)
+        blank = ((np.ptp(trials, axis=-1) > 0) & ~kept.any(axis=-1)).any(axis=1)
+        if blank.any():
+            cause = f"none of the IMFs {self.imfs_}. Choose lower imfs, or select by band."
+            if self.imfs_ is None:
+                cause = (
+                    f"no IMF whose mean frequency is in band={self.band!r}. IMFs lie about an "
+                    "octave apart, so widen band to two octaves, or select with imfs."
+                )
+            warnings.warn(
+                f"{blank.sum()} of {len(blank)} trials became all zeros in one or more channels, "
+                f"as they have {cause}",
+                stacklevel=3,
+            )
+        if self._sensors is not None and self._sensors.scales is not None:
+            warnings.warn(
+                "The channels differ in unit. They were sifted at one size and are returned in "
+                "their own units, so a later step may not see the smaller ones. Begin the pipeline "
+                "with mne.decoding.Scaler, or pass Epochs whose picks are of one type.",
+                stacklevel=3,
+            )
+        return unscale_types(kept, self._sensors)
+
+    def _passband(self) -> tuple[float, float, float]:
+        return check_passband(self.band, self._sensors.sfreq if self._sensors else self.sfreq)
 
     def _fit(self, trials: FloatArray, y: ArrayLike | None) -> FloatArray | None:
         """Return the IMFs, if the selection needed them."""
@@ -103,14 +130,14 @@ class IMFFilter(TransformerMixin, TrialEstimator):
         if self.imfs is not None:
             kept = _check_indices(self.imfs)
         elif self.band is not None:
-            check_passband(self.band, self.sfreq)
+            self._passband()
         elif y is None:
             raise ValueError(
                 "IMFFilter needs y to select IMFs by cross-validation; got None. Pass the labels, "
                 "or select with imfs=[2, 3] or with band=(8, 30) and sfreq."
             )
         else:
-            modes, kept = self._cross_validate(trials, y)
+            modes, kept = self._cross_validate(scale_types(trials, self._sensors), y)
         self.imfs_, self.n_channels_in_ = kept, trials.shape[1]
         return modes
 
@@ -130,7 +157,7 @@ class IMFFilter(TransformerMixin, TrialEstimator):
     def _sum_kept(self, modes: FloatArray) -> FloatArray:
         if self.imfs_ is not None:
             return modes[:, list(self.imfs_)].sum(axis=1)
-        low, high, sfreq = check_passband(self.band, self.sfreq)
+        low, high, sfreq = self._passband()
         hertz = mean_frequency(modes, sfreq=sfreq)[..., None]
         if self.method == "memd":
             power = modes.var(axis=-1, keepdims=True)

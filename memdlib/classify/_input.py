@@ -1,19 +1,38 @@
 """What the estimators take: trials, labels and a pass band."""
 
 from collections.abc import Sequence
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from sklearn.base import BaseEstimator
+from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils import Tags
 from sklearn.utils.multiclass import check_classification_targets
+from sklearn.utils.validation import check_is_fitted
 
 from memdlib._band_checks import check_band
-from memdlib._checks import FloatArray, check_positive, check_signal
+from memdlib._checks import FloatArray, check_positive
+from memdlib.decomposition import Sensors, read_trials, scale_types
 
 
 class TrialEstimator(BaseEstimator):
-    """Tells scikit-learn that `X` has three axes."""
+    """Takes an `X` of three axes, or Epochs. Their channels are noted by `fit`, and found again."""
+
+    _sensors: Sensors | None = None
+
+    def _fit_trials(self, X: ArrayLike) -> FloatArray:
+        trials, self._sensors = check_epochs("X", X, sfreq=getattr(self, "sfreq", None))
+        return trials
+
+    def _fitted_trials(self, X: ArrayLike, n_channels: int) -> FloatArray:
+        sfreq = getattr(self, "sfreq", None)
+        trials, _ = read_trials("X", X, sfreq=sfreq, like=self._sensors, n_channels=n_channels)
+        if _check_axes("X", trials).shape[1] != n_channels:
+            raise ValueError(
+                f"X must have the {n_channels} channels that {type(self).__name__} was fitted "
+                f"on; got shape {trials.shape}."
+            )
+        return trials
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
@@ -22,23 +41,62 @@ class TrialEstimator(BaseEstimator):
         return tags
 
 
-def check_trials(name: str, value: ArrayLike, axes: Sequence[str] = ("n_channels",)) -> FloatArray:
-    """Return `value` as finite floats of shape (n_trials, *axes, n_times)."""
-    trials = check_signal(name, value)
+class ChannelTransformer(TransformerMixin, TrialEstimator):
+    """Returns three axes, of which the second is still the channels."""
+
+    n_channels_in_: int
+
+    def get_feature_names_out(self, input_features: Sequence[str] | None = None) -> NDArray:
+        """Name the channels: by `input_features`, as the Epochs did, or "ch0", "ch1" and so on."""
+        check_is_fitted(self, "n_channels_in_")
+        if input_features is None and self._sensors is not None:
+            input_features = self._sensors.ch_names
+        return channel_names(input_features, self.n_channels_in_)
+
+    def set_output(self, *, transform: str | None = None) -> Self:
+        """Change nothing, since no table holds trials. The later steps of a pipeline can."""
+        return self
+
+
+def channel_names(given: Sequence[str] | None, n_channels: int) -> NDArray:
+    names = [f"ch{number}" for number in range(n_channels)] if given is None else given
+    return np.array(check_names("input_features", names, n_channels), dtype=object)
+
+
+def check_names(name: str, names: Sequence[str], length: int | None = None) -> Sequence[str]:
+    if np.ndim(names) != 1:
+        raise TypeError(f"{name} must be a list of names; got {names!r}.")
+    if len(set(names)) < max(len(names), 1):
+        raise ValueError(f"{name} must hold at least one name, and none twice; got {names!r}.")
+    if length is not None and len(names) != length:
+        raise ValueError(f"{name} must name each of the {length} channels; got {len(names)} names.")
+    return names
+
+
+def check_epochs(
+    name: str, value: ArrayLike, *, sfreq: float | None = None
+) -> tuple[FloatArray, Sensors | None]:
+    """Return finite floats of shape (n_trials, n_channels, n_times), in the units given."""
+    rate = None if sfreq is None else check_positive("sfreq", sfreq)
+    trials, sensors = read_trials(name, value, sfreq=rate)
+    return _check_axes(name, trials), sensors
+
+
+def check_trials(
+    name: str,
+    value: ArrayLike,
+    axes: Sequence[str] = ("n_channels",),
+    *,
+    sfreq: float | None = None,
+) -> FloatArray:
+    """Return finite floats of shape (n_trials, *axes, n_times), with sensor types of one size."""
+    return _check_axes(name, scale_types(*read_trials(name, value, sfreq=sfreq)), axes)
+
+
+def _check_axes(name: str, trials: FloatArray, axes: Sequence[str] = ("n_channels",)) -> FloatArray:
     if trials.ndim != len(axes) + 2:
         layout = ", ".join(["n_trials", *axes, "n_times"])
         raise ValueError(f"{name} must have shape ({layout}); got {trials.shape}.")
-    return trials
-
-
-def check_fitted_channels(estimator: object, X: ArrayLike, n_channels: int) -> FloatArray:
-    """Return `X` as trials, if it has as many channels as `estimator` was fitted on."""
-    trials = check_trials("X", X)
-    if trials.shape[1] != n_channels:
-        raise ValueError(
-            f"X must have the {n_channels} channels that {type(estimator).__name__} was fitted "
-            f"on; got shape {trials.shape}."
-        )
     return trials
 
 
@@ -70,6 +128,13 @@ def check_two_classes(name: str, labels: ArrayLike, n_trials: int) -> tuple[NDAr
             f"{name} must hold exactly two classes; got {len(classes)}: {classes[:5].tolist()}."
         )
     return classes, array == classes[1]
+
+
+def check_classes(name: str, labels: ArrayLike, n_trials: int) -> tuple[NDArray, NDArray[np.intp]]:
+    """As `number_classes`. Two values are classes even if they are not whole numbers."""
+    array = check_labels(name, labels, n_trials)
+    names, classes = np.unique(array, return_inverse=True)
+    return (names, classes) if len(names) == 2 else number_classes(name, array)
 
 
 def number_classes(name: str, labels: NDArray) -> tuple[NDArray, NDArray[np.intp]]:

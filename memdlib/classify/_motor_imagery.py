@@ -1,16 +1,18 @@
 """The motor imagery decoder that the experiment beyond_motor_imagery arrived at."""
 
+from collections.abc import Sequence
+from itertools import combinations_with_replacement
 from typing import Self
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.linear_model import LogisticRegression
 from sklearn.pipeline import Pipeline
 from sklearn.utils.validation import check_is_fitted
 
 from memdlib._checks import FloatArray, check_number, check_positive
-from memdlib.classify._input import check_trials
+from memdlib.classify._input import channel_names, check_trials
 from memdlib.classify._rhythm_covariances import (
     RhythmCovariances,
     SlowWaveRemover,
@@ -26,8 +28,8 @@ def make_motor_imagery_pipeline(sfreq: float) -> Pipeline:
     """Return an unfitted decoder of motor imagery, made for a few dozen training trials.
 
     It takes unfiltered trials (n_trials, n_channels, n_times) that start at the cue and last at
-    least 1 s, in any one unit, with two or more classes. It sees nothing below 4 Hz. It uses
-    no MEMD, which did not make it more accurate in the experiment beyond_motor_imagery.
+    least 1 s, in any one unit or as Epochs, with two or more classes. It sees nothing below
+    4 Hz. It uses no MEMD, which did not make it more accurate in beyond_motor_imagery.
 
     Parameters
     ----------
@@ -94,6 +96,12 @@ class WeightedTangentSpace(TransformerMixin, BaseEstimator):
                 f"got {matrices.shape[1]}."
             )
         return (self._vectors(matrices) - self.mean_) / self.scale_
+
+    def get_feature_names_out(self, input_features: Sequence[str] | None = None) -> NDArray:
+        """Name each term by its two channels, as in "C3*C4"."""
+        check_is_fitted(self)
+        names = channel_names(input_features, len(self.reference_))
+        return np.array([f"{a}*{b}" for a, b in combinations_with_replacement(names, 2)], object)
 
     def _vectors(self, matrices: FloatArray) -> FloatArray:
         rows, columns = np.triu_indices(matrices.shape[1])

@@ -12,16 +12,16 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
 from memdlib._checks import FloatArray, check_integer, check_number, check_option, check_signal
+from memdlib._frames import frame_channels, is_frame
 from memdlib.classify._decomposer import decompose
 from memdlib.classify._input import (
     TrialEstimator,
-    check_fitted_channels,
     check_passband,
     check_trials,
     check_two_classes,
 )
 from memdlib.classify._mu_clusters import CUTS, LINKAGES, MuClusters, find_mu
-from memdlib.decomposition import StopRule
+from memdlib.decomposition import StopRule, is_mne, scale_types
 
 _WINDOWS = ("boxcar", "hann", "hamming", "blackman")
 
@@ -40,7 +40,7 @@ class MuClusterClassifier(ClassifierMixin, TransformerMixin, TrialEstimator):
         The sampling rate in Hz.
     picks
         The positions of C3 and C4, in that order; by default the first and the last channel.
-        Swap them if your right-hand label sorts first.
+        Of Epochs only the good data channels count. Swap them if your right hand sorts first.
     band
         A cluster is mu if the span of its peaks meets this band, in Hz. If none does, the band
         grows by 1 Hz at each end until one does.
@@ -110,7 +110,7 @@ class MuClusterClassifier(ClassifierMixin, TransformerMixin, TrialEstimator):
         self.n_jobs = n_jobs
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
-        trials = check_trials("X", X)
+        trials = self._fit_trials(X)
         self._check_options(trials.shape[1])
         self.classes_, _ = check_two_classes("y", y, len(trials))
         self.n_channels_in_ = trials.shape[1]
@@ -118,7 +118,7 @@ class MuClusterClassifier(ClassifierMixin, TransformerMixin, TrialEstimator):
 
     def transform(self, X: ArrayLike) -> FloatArray:
         check_is_fitted(self)
-        trials = check_fitted_channels(self, X, self.n_channels_in_)
+        trials = scale_types(self._fitted_trials(X, self.n_channels_in_), self._sensors)
         return np.array([getattr(found, f"mu_{self.peak}") for found in self._find(trials)])
 
     def decision_function(self, X: ArrayLike) -> FloatArray:
@@ -131,14 +131,18 @@ class MuClusterClassifier(ClassifierMixin, TransformerMixin, TrialEstimator):
 
     def explain(self, trial: ArrayLike) -> MuClusters:
         """Return the spectra, tree and clusters of one trial, (n_channels, n_times). No fit."""
-        signal = check_signal("trial", trial)
+        if is_mne(trial):
+            trials = check_trials("trial", trial, sfreq=self.sfreq)
+            trial = trials[0] if len(trials) == 1 else trials
+        signal = frame_channels("trial", trial)[0] if is_frame(trial) else trial
+        signal = check_signal("trial", signal)
         if signal.ndim != 2:
             raise ValueError(f"trial must have shape (n_channels, n_times); got {signal.shape}.")
         return next(self._find(signal[None]))
 
     def explain_each(self, X: ArrayLike) -> list[MuClusters]:
         """Return `explain` of each trial, faster than one call for each."""
-        return list(self._find(check_trials("X", X)))
+        return list(self._find(check_trials("X", X, sfreq=self.sfreq)))
 
     def get_feature_names_out(self, input_features: ArrayLike | None = None) -> NDArray:
         check_is_fitted(self)

@@ -13,8 +13,8 @@ from sklearn.svm import SVC
 
 from memdlib._checks import FloatArray, check_integer
 from memdlib.classify._covariance import covariances, summed_imf_covariances
-from memdlib.classify._csp import csp_features, csp_filters, unit_trace
-from memdlib.classify._input import check_trials, check_two_classes
+from memdlib.classify._csp import contrasts, csp_features, csp_filters, unit_trace
+from memdlib.classify._input import check_classes, check_trials, check_two_classes
 
 Split = tuple[NDArray[np.intp], NDArray[np.intp]]
 Splitter: TypeAlias = int | BaseCrossValidator | Iterable[Split]
@@ -73,7 +73,7 @@ def score_csp(
     x : (n_trials, n_channels, n_times)
         Band-passed trials.
     labels : (n_trials,)
-        Two classes.
+        Two or more classes.
     cv
         As in scikit-learn: a number of folds, a splitter, or (train, test) index pairs.
     n_pairs
@@ -82,9 +82,9 @@ def score_csp(
         None for scikit-learn's Gaussian SVM with its defaults.
     """
     trials = check_trials("x", x)
-    _, is_second = check_two_classes("labels", labels, len(trials))
-    splits = _check_splits(cv, is_second)
-    return _score(covariances(trials)[None], is_second, splits, n_pairs, classifier)[:, 0]
+    _, classes = check_classes("labels", labels, len(trials))
+    splits = _check_splits(cv, classes)
+    return _score(covariances(trials)[None], classes, splits, n_pairs, classifier)[:, 0]
 
 
 def score_imf_choices(
@@ -108,7 +108,7 @@ def score_imf_choices(
     imfs : (n_trials, n_imfs, n_channels, n_times)
         Each trial decomposed on its own, so that no trial knows of another.
     labels, cv, n_pairs, classifier
-        As in `score_csp`.
+        As in `score_csp`, with two classes.
     candidates
         Sets of IMF indices, counted from 0. None for every run of neighbouring IMFs.
     n_inner_folds
@@ -149,28 +149,29 @@ def choose_candidate(matrices: FloatArray, is_second: Flags, n_pairs: int, n_fol
 
 def _score(
     matrices: FloatArray,
-    is_second: Flags,
+    classes: NDArray,
     splits: Sequence[Split],
     n_pairs: int,
     classifier: BaseEstimator | None,
 ) -> FloatArray:
     template = SVC() if classifier is None else classifier
-    scaled, classes = unit_trace(matrices), is_second.astype(int)
+    scaled, classes = unit_trace(matrices), classes.astype(int)
     accuracy = np.empty((len(splits), len(matrices)))
     with config_context(assume_finite=True):
         for i, (train, test) in enumerate(splits):
-            for j, features in enumerate(_fit_features(scaled, is_second, train, n_pairs)):
+            for j, features in enumerate(_fit_features(scaled, classes, train, n_pairs)):
                 model = clone(template).fit(features[train], classes[train])
                 accuracy[i, j] = np.mean(model.predict(features[test]) == classes[test])
     return accuracy
 
 
 def _fit_features(
-    scaled: FloatArray, is_second: Flags, train: NDArray[np.intp], n_pairs: int
+    scaled: FloatArray, classes: NDArray, train: NDArray[np.intp], n_pairs: int
 ) -> FloatArray:
     """Return every candidate's features for all trials, from filters fitted to `train` alone."""
-    first, second = (scaled[:, rows].mean(axis=1) for rows in _by_class(train, is_second))
-    return csp_features(scaled, csp_filters(first, second, n_pairs))
+    means = [scaled[:, rows].mean(axis=1) for rows in _by_class(train, classes)]
+    filters = [csp_filters(first, second, n_pairs) for first, second in contrasts(means)]
+    return csp_features(scaled, np.concatenate(filters, axis=-2))
 
 
 def _discriminant(features: FloatArray, is_second: Flags, train: NDArray[np.intp]) -> FloatArray:
@@ -183,21 +184,22 @@ def _discriminant(features: FloatArray, is_second: Flags, train: NDArray[np.intp
     return ((features - (first + second) / 2) @ weights)[..., 0]
 
 
-def _by_class(rows: NDArray[np.intp], is_second: Flags) -> Split:
-    return rows[~is_second[rows]], rows[is_second[rows]]
+def _by_class(rows: NDArray[np.intp], classes: NDArray) -> list[NDArray[np.intp]]:
+    return [rows[classes[rows] == each] for each in np.unique(classes)]
 
 
-def _check_splits(cv: Splitter, is_second: Flags) -> list[Split]:
-    rows = np.arange(len(is_second))
-    pairs = check_cv(cv, is_second, classifier=True).split(rows, is_second)
+def _check_splits(cv: Splitter, classes: NDArray) -> list[Split]:
+    rows = np.arange(len(classes))
+    pairs = check_cv(cv, classes, classifier=True).split(rows, classes)
     splits = [(rows[train], rows[test]) for train, test in pairs]
     if not splits:
         raise ValueError("cv gave no splits. A generator can be used only once: pass a list.")
     for i, (train, test) in enumerate(splits):
         if np.isin(test, train).any():
             raise ValueError(f"Split {i} of cv tests on trials that it trains on. Keep them apart.")
-        if len(test) == 0 or len(np.unique(is_second[train])) < 2:
-            raise ValueError(f"Split {i} of cv needs test trials, and both classes to train on.")
+        if len(test) == 0 or not np.isin(classes, classes[train]).all():
+            every = "both" if classes.max() == 1 else "all"
+            raise ValueError(f"Split {i} of cv needs test trials, and {every} classes to train on.")
     return splits
 
 

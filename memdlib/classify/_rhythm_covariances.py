@@ -9,12 +9,12 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 from scipy.signal.windows import dpss
-from sklearn.base import TransformerMixin
 from sklearn.utils import Tags
 
 from memdlib._checks import FloatArray, check_number, check_positive
 from memdlib.classify._covariance import covariances
-from memdlib.classify._input import TrialEstimator, check_trials
+from memdlib.classify._input import ChannelTransformer, check_trials
+from memdlib.decomposition import is_mne, scale_types
 from memdlib.spectral import butterworth_band
 
 _SLOW_HZ = 4.0
@@ -24,9 +24,19 @@ _TOWARDS_TRIAL = 0.05  # a window may hold fewer independent samples than there 
 _HOPS_PER_WINDOW = 4
 
 
-class _EachTrialAlone(TransformerMixin, TrialEstimator):
+class _EachTrialAlone(ChannelTransformer):
+    sfreq: float
+
     def fit(self, X: ArrayLike, y: ArrayLike | None = None) -> Self:
+        self.n_channels_in_ = self._fit_trials(X).shape[1]
         return self
+
+    def _trials(self, X: ArrayLike) -> FloatArray:
+        sfreq = check_positive("sfreq", self.sfreq)
+        # Fitted to an array, they have learnt only how many channels to take from Epochs.
+        if self._sensors is None and not (is_mne(X) and hasattr(self, "n_channels_in_")):
+            return check_trials("X", X, sfreq=sfreq)
+        return scale_types(self._fitted_trials(X, self.n_channels_in_), self._sensors)
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
@@ -34,7 +44,7 @@ class _EachTrialAlone(TransformerMixin, TrialEstimator):
         return tags
 
 
-class SlowWaveRemover(_EachTrialAlone):
+class SlowWaveRemover(_EachTrialAlone, auto_wrap_output_keys=None):
     """Remove everything below 4 Hz from (n_trials, n_channels, n_times), right up to the ends.
 
     A high-pass filter rings at the ends of a short trial, and so turns a large slow wave into
@@ -45,7 +55,7 @@ class SlowWaveRemover(_EachTrialAlone):
         self.sfreq = sfreq
 
     def transform(self, X: ArrayLike) -> FloatArray:
-        trials, sfreq = check_trials("X", X), check_positive("sfreq", self.sfreq)
+        trials, sfreq = self._trials(X), self.sfreq
         n_times = trials.shape[-1]
         # The spare sequences reach 5 / duration Hz higher, which in less time takes the mu rhythm.
         if n_times < round(sfreq):
@@ -60,7 +70,7 @@ class SlowWaveRemover(_EachTrialAlone):
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
-class RhythmCovariances(_EachTrialAlone):
+class RhythmCovariances(_EachTrialAlone, auto_wrap_output_keys=None):
     """Band-pass each trial, and return the geometric mean of its windows' covariances.
 
     Takes (n_trials, n_channels, n_times) and returns (n_trials, n_channels, n_channels). A brief
@@ -82,7 +92,7 @@ class RhythmCovariances(_EachTrialAlone):
     window: float = 1.0
 
     def transform(self, X: ArrayLike) -> FloatArray:
-        rhythms = butterworth_band(check_trials("X", X), sfreq=self.sfreq, band=self.band, order=4)
+        rhythms = butterworth_band(self._trials(X), sfreq=self.sfreq, band=self.band, order=4)
         shortest = 0.1  # seconds: a cycle of the mu rhythm
         latest = rhythms.shape[-1] / self.sfreq - shortest
         start = round(check_number("skip", self.skip, low=0, high=latest) * self.sfreq)

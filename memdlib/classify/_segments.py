@@ -12,7 +12,7 @@ from sklearn.utils.validation import has_fit_parameter
 from threadpoolctl import ThreadpoolController
 
 from memdlib._checks import FloatArray, check_integer, check_number, check_positive, check_signal
-from memdlib.classify._input import check_labels, check_trials, number_classes
+from memdlib.classify._input import check_epochs, check_labels, number_classes
 from memdlib.classify._scatter import Indices, Scatter
 from memdlib.classify._wilks import WilksLambdaSelector, check_thresholds
 
@@ -53,7 +53,8 @@ def cut_segments(
     The segments last `duration` seconds and do not overlap. At least `margin` seconds are left out
     at each end of a trial, where a filter has not settled.
     """
-    trials, sfreq = check_trials("x", x), check_positive("sfreq", sfreq)
+    sfreq = check_positive("sfreq", sfreq)
+    trials, _ = check_epochs("x", x, sfreq=sfreq)
     length = round(check_positive("duration", duration) * sfreq)
     skipped = round(check_number("margin", margin, low=0) * sfreq)
     if not 0 < length <= trials.shape[-1] - 2 * skipped:

@@ -48,6 +48,7 @@ def decompose(
     max_imfs: Annotated[int | None, _Sifting] = None,
     stop: Annotated[Literal["rilling", "s_number", "fixed"] | None, _Sifting] = None,
     max_sifts: Annotated[int | None, _Sifting] = None,
+    skip_by_annotation: Annotated[list[str] | None, _Sifting, _Several] = None,
     jobs: Annotated[int, _Sifting, Parameter(name=("--jobs", "--n-jobs"))] = -1,
 ) -> None:
     """Decompose a recording, and write its IMFs and an HTML report.
@@ -114,6 +115,8 @@ def decompose(
         When an IMF is finished. By default rilling; fixed suits long recordings.
     max_sifts
         The most sifts for one IMF. By default 1000.
+    skip_by_annotation
+        How the annotations to leave out begin, or none. By default bad, edge and boundary.
     jobs
         Threads; -1 is every core. It never changes the result.
     """

@@ -100,6 +100,8 @@ class Job:
                 )
         if "noise_snr_db" in options and "n_noise" not in options:
             raise ValueError("--noise-snr-db sets the level of noise channels; add --n-noise.")
+        if options.get("skip_by_annotation") == ["none"]:
+            options["skip_by_annotation"] = []
         if "alpha" in options:
             with suppress(ValueError):  # memd knows which words it takes
                 options["alpha"] = float(options["alpha"])
@@ -161,6 +163,7 @@ class Job:
 
         prefix = f"{self.file.name}: "
         rest = re.sub(r"^x\b", "The recording", message.removeprefix(prefix))
+        rest = rest.replace("skip_by_annotation=()", "--skip-by-annotation none")
         rest = re.sub(r"stop=\w+\(count=(\d+)\)", r"The stop rule, at \1 sifts,", rest)
         return printable(prefix * message.startswith(prefix) + _OPTION.sub(flagged, rest))
 

@@ -11,7 +11,7 @@ from memdlib._checks import FloatArray, check_integer, check_positive
 from memdlib.cooperative._nulls import Lineup, check_level, rank_p_value, with_surrogates
 from memdlib.cooperative._people import Group, PerPerson, Windows, check_people
 from memdlib.cooperative._segment_correlation import peak_correlations
-from memdlib.decomposition import Decomposition, memd
+from memdlib.decomposition import SKIPPED, Decomposition, memd
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,6 +127,7 @@ def intrinsic_correlation(
     sfreq: PerPerson = None,
     windows: Windows = None,
     tmin: PerPerson = None,
+    skip_by_annotation: str | Sequence[str] = SKIPPED,
     segment: float = 0.085,
     n_segments: int = 25,
     n_surrogates: int = 199,
@@ -152,6 +153,8 @@ def intrinsic_correlation(
         One band-passed epoch of each person, with their own channels, all in one unit.
     sfreq, tmin, windows, n_surrogates, level
         As in `phase_synchrony`, with surrogate epochs in place of its shifts.
+    skip_by_annotation
+        As in `memdlib.memd`. A window that holds a skipped span or a join is refused.
     segment, n_segments
         The length of a segment in seconds, and how many are spread evenly over the window.
     seed : int
@@ -161,7 +164,9 @@ def intrinsic_correlation(
     alpha, n_noise, noise_snr_db, n_directions, n_jobs
         As in `memdlib.memd`.
     """
-    group = check_people(people, sfreq=sfreq, windows=windows, tmin=tmin)
+    group = check_people(
+        people, sfreq=sfreq, windows=windows, tmin=tmin, skip_by_annotation=skip_by_annotation
+    )
     starts, length = plan_segments(group, segment, n_segments)
     correlator = Correlator(alpha, n_noise, noise_snr_db, n_directions, n_jobs, starts, length)
     level, seed = check_level(level), check_integer("seed", seed, low=0)

@@ -18,6 +18,7 @@ from memdlib.cooperative._nulls import (
     with_surrogates,
 )
 from memdlib.cooperative._people import Group, PerPerson, Windows, check_people
+from memdlib.decomposition import SKIPPED
 
 _NULLS = ("surrogate", "non-target", "mismatched", "paper")
 _WAVE_SECONDS = 0.15  # the shorter end of a P300's span in Hemakom et al.
@@ -55,6 +56,7 @@ def detect_p300(
     sfreq: PerPerson = None,
     windows: Windows = None,
     tmin: PerPerson = None,
+    skip_by_annotation: str | Sequence[str] = SKIPPED,
     null: str = "surrogate",
     measure: str = "auto",
     reference: Sequence[Any] | None = None,
@@ -80,8 +82,8 @@ def detect_p300(
     people : list of arrays (n_channels, n_times) or (n_times,), or of MNE objects
         One band-passed epoch of each person, with their own channels: those on which a P300 is
         positive. Pass the whole epoch, since the rest of it shows how large the background is.
-    sfreq, tmin, level
-        As in `phase_synchrony`.
+    sfreq, tmin, skip_by_annotation, level
+        As in `intrinsic_correlation`.
     windows : (start, stop) in seconds, or one for each person
         Where each P300 is expected, chosen without looking at this trial. None is the whole epoch.
         For the correlation they must be equally long.
@@ -111,7 +113,14 @@ def detect_p300(
     measure = _check_choices(null, measure, reference)
     level, seed = check_level(level), check_integer("seed", seed, low=0)
     sifts = measure == "correlation"
-    group = check_people(people, sfreq=sfreq, windows=windows, tmin=tmin, equal_length=sifts)
+    group = check_people(
+        people,
+        sfreq=sfreq,
+        windows=windows,
+        tmin=tmin,
+        equal_length=sifts,
+        skip_by_annotation=skip_by_annotation,
+    )
     if sifts:
         starts, length = plan_segments(group, segment, n_segments)
         correlator = Correlator(alpha, n_noise, noise_snr_db, n_directions, n_jobs, starts, length)

@@ -74,6 +74,7 @@ def with_reference(
         name="reference",
         trials=True,
         equal_length=False,
+        scales=group.scales,
     )
     count = min(len(epochs) for epochs in others.epochs)
     _check_count("Each person's number of reference epochs", count, level)

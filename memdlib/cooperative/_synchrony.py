@@ -17,9 +17,11 @@ from memdlib.cooperative._phase_locking import (
     Segments,
     mean_of_pairs,
     phases_of,
+    segment_length,
     shift_test,
 )
-from memdlib.decomposition import Decomposition, StopRule, check_n_jobs, memd
+from memdlib.cooperative._pieces import Pieces, cut_pieces, shared_spans
+from memdlib.decomposition import SKIPPED, Decomposition, StopRule, check_n_jobs, memd
 
 _Decompose = Callable[..., Decomposition]
 
@@ -37,7 +39,7 @@ class Synchrony:
     pairs, pair_p_values : (n_people, n_people)
         The same for each pair, with no correction for the number of pairs.
     course : (n_people, n_people, n_segments)
-        Each pair's synchrony in each segment. Its mean is `pairs`.
+        Each pair's synchrony in each segment. Its mean is `pairs`. Epochs are averaged.
     times : (n_segments,)
         The middle of each segment, in seconds on the first person's clock.
     realisations : (n_realisations, n_people, n_people), or None
@@ -45,6 +47,7 @@ class Synchrony:
         that of the algorithm, and says nothing of how another recording would come out.
     primary_imfs : (n_realisations, n_channels), or None
         Intrinsic synchrony only: the IMF taken, counted from 0, for everyone's channels in order.
+        Each epoch or unbroken stretch has its own, and this is the commonest.
     """
 
     statistic: float
@@ -64,6 +67,7 @@ def phase_synchrony(
     sfreq: PerPerson = None,
     windows: Windows = None,
     tmin: PerPerson = None,
+    skip_by_annotation: str | Sequence[str] = SKIPPED,
     measure: str = "entropy",
     segment: float = 1.0,
     n_surrogates: int = 199,
@@ -80,12 +84,16 @@ def phase_synchrony(
     Parameters
     ----------
     people : list of arrays (n_channels, n_times) or (n_times,), or of MNE objects
-        Each has their own channels. A stimulus can take the place of a person.
+        Each has their own channels. A stimulus can take the place of a person. With Epochs, or
+        arrays (n_epochs, n_channels, n_times), everyone must have the same epochs. From five on,
+        the test shuffles them, so that a response locked to the event does not count as coupling.
     sfreq, tmin : float, or one for each person
         The rate in Hz, which must be the same for all, and the time of the first sample.
         MNE objects bring their own.
     windows : (start, stop) in seconds, or one for each person
         The stretches to compare, all equally long. None takes the whole signal.
+    skip_by_annotation : str or list of str
+        As in `memdlib.memd`. No segment holds a span that is skipped in anyone, or a join.
     measure : "entropy" or "plv"
         The index (Hmax - H) / Hmax of the histogram of phase differences (Tass et al. 1998), or
         the phase-locking value. Both lie above 0 by chance, the more so in short segments.
@@ -101,12 +109,19 @@ def phase_synchrony(
     seed : int
         Fixes the shifts.
     """
-    group = check_people(people, sfreq=sfreq, windows=windows, tmin=tmin)
-    segments = Segments.plan(group.signals[0].shape[-1], group.sfreq, segment, measure)
+    group = check_people(
+        people,
+        sfreq=sfreq,
+        windows=windows,
+        tmin=tmin,
+        pieces=True,
+        skip_by_annotation=skip_by_annotation,
+    )
+    pieces, segments = _plan(people, group, segment, measure)
     _check_test(n_surrogates, level, seed)
-    phases = [phases_of(signal) for signal in group.signals]
-    test = shift_test(phases, segments, n_surrogates, np.random.default_rng(seed))
-    return _result(segments.course(phases), test, level, group, segments)
+    phases = [np.hstack([*map(phases_of, pieces.split(signal))]) for signal in pieces.signals]
+    test = shift_test(phases, segments, pieces.n_epochs, n_surrogates, np.random.default_rng(seed))
+    return _result(segments.course(phases), test, level, group, pieces, segments)
 
 
 def intrinsic_phase_synchrony(
@@ -115,6 +130,7 @@ def intrinsic_phase_synchrony(
     sfreq: PerPerson = None,
     windows: Windows = None,
     tmin: PerPerson = None,
+    skip_by_annotation: str | Sequence[str] = SKIPPED,
     measure: str = "entropy",
     segment: float = 1.0,
     n_surrogates: int = 199,
@@ -140,7 +156,7 @@ def intrinsic_phase_synchrony(
 
     Parameters
     ----------
-    people, sfreq, windows, tmin, measure, segment, n_surrogates, level
+    people, sfreq, windows, tmin, skip_by_annotation, measure, segment, n_surrogates, level
         As in `phase_synchrony`.
     seed : int
         Fixes the noise channels and the shifts.
@@ -152,8 +168,15 @@ def intrinsic_phase_synchrony(
     n_jobs : int or None
         Threads over realisations. It never changes the result.
     """
-    group = check_people(people, sfreq=sfreq, windows=windows, tmin=tmin)
-    segments = Segments.plan(group.signals[0].shape[-1], group.sfreq, segment, measure)
+    group = check_people(
+        people,
+        sfreq=sfreq,
+        windows=windows,
+        tmin=tmin,
+        pieces=True,
+        skip_by_annotation=skip_by_annotation,
+    )
+    pieces, segments = _plan(people, group, segment, measure)
     _check_test(n_surrogates, level, seed)
     check_integer("n_realisations", n_realisations, low=1)
     check_n_jobs(n_jobs)
@@ -167,24 +190,35 @@ def intrinsic_phase_synchrony(
         stop=stop,
         n_jobs=1,
     )
-    signals = [_unit_power(signal) for signal in group.signals]
+    signals = [_unit_power(signal) for signal in pieces.signals]
     for_test, for_noise = np.random.default_rng(seed).spawn(2)
     seeds = for_noise.integers(2**32, size=n_realisations if n_noise else 1).tolist()
     parallel = Parallel(n_jobs, prefer="threads")
-    draws = parallel(delayed(_realisation)(signals, decompose, s, segments) for s in seeds)
+    draws = parallel(delayed(_realisation)(signals, pieces, decompose, s, segments) for s in seeds)
     courses, primary = (np.array(part) for part in zip(*draws, strict=True))
 
     test = 1.0, np.ones((len(signals), len(signals)))
     if n_surrogates:
         jobs = zip(signals, for_test.integers(2**32, size=len(signals)).tolist(), strict=True)
-        apart = parallel(delayed(_primary_phases)(signal, decompose, s) for signal, s in jobs)
-        test = shift_test([phases for phases, _ in apart], segments, n_surrogates, for_test)
+        apart = parallel(
+            delayed(_primary_phases)(signal, pieces, decompose, s) for signal, s in jobs
+        )
+        test = shift_test(
+            [phases for phases, _ in apart], segments, pieces.n_epochs, n_surrogates, for_test
+        )
     repeats = n_realisations // len(seeds)
     return replace(
-        _result(courses.mean(axis=0), test, level, group, segments),
+        _result(courses.mean(axis=0), test, level, group, pieces, segments),
         realisations=courses.mean(axis=-1).repeat(repeats, axis=0),
         primary_imfs=primary.repeat(repeats, axis=0),
     )
+
+
+def _plan(people: Any, group: Group, segment: float, measure: str) -> tuple[Pieces, Segments]:
+    spans = shared_spans(group)
+    length = segment_length(segment, group.sfreq, spans)
+    pieces = cut_pieces(people, group, [span for span in spans if span[1] - span[0] >= length])
+    return pieces, Segments.plan(pieces.spans, length, measure)
 
 
 def _check_test(n_surrogates: int, level: float, seed: int) -> None:
@@ -206,21 +240,27 @@ def _unit_power(signal: FloatArray) -> FloatArray:
 
 
 def _primary_phases(
-    signal: FloatArray, decompose: _Decompose, seed: int
+    signal: FloatArray, pieces: Pieces, decompose: _Decompose, seed: int
 ) -> tuple[Phases, NDArray[np.intp]]:
-    imfs = decompose(signal, seed=seed).imfs
+    each = [_primary_of(decompose(piece, seed=seed).imfs) for piece in pieces.split(signal)]
+    phases, primary = zip(*each, strict=True)
+    commonest = [np.bincount(channel).argmax() for channel in np.transpose(primary)]
+    return np.hstack(phases), np.array(commonest)
+
+
+def _primary_of(imfs: FloatArray) -> tuple[Phases, NDArray[np.intp]]:
     if len(imfs) == 0:
         raise ValueError(
             "people holds a signal with too few extrema to have an IMF. Give a longer window."
         )
     primary = np.einsum("ict,ict->ic", imfs, imfs).argmax(axis=0)
-    return phases_of(imfs[primary, np.arange(len(signal))]), primary
+    return phases_of(imfs[primary, np.arange(len(primary))]), primary
 
 
 def _realisation(
-    signals: list[FloatArray], decompose: _Decompose, seed: int, segments: Segments
+    signals: list[FloatArray], pieces: Pieces, decompose: _Decompose, seed: int, segments: Segments
 ) -> tuple[FloatArray, NDArray[np.intp]]:
-    phases, primary = _primary_phases(np.concatenate(signals), decompose, seed)
+    phases, primary = _primary_phases(np.concatenate(signals), pieces, decompose, seed)
     ends = np.cumsum([len(signal) for signal in signals])
     return segments.course(np.split(phases, ends[:-1])), primary
 
@@ -230,15 +270,17 @@ def _result(
     test: tuple[float, FloatArray],
     level: float,
     group: Group,
+    pieces: Pieces,
     segments: Segments,
 ) -> Synchrony:
     pairs, (p_value, pair_p_values) = course.mean(axis=-1), test
+    starts = pieces.samples[segments.starts].reshape(pieces.n_epochs, -1)
     return Synchrony(
         statistic=float(mean_of_pairs(pairs)),
         p_value=p_value,
         significant=bool(p_value <= level),
         pairs=pairs,
         pair_p_values=pair_p_values,
-        course=course,
-        times=group.starts[0] + (segments.starts + segments.length / 2) / group.sfreq,
+        course=course.reshape(*pairs.shape, *starts.shape).mean(axis=-2),
+        times=group.starts[0] + (starts[0] + segments.length / 2) / group.sfreq,
     )

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -12,8 +12,9 @@ from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
-from memdlib._checks import FloatArray, check_integer, check_number, check_positive, check_signal
+from memdlib._checks import FloatArray, check_integer, check_number, check_positive
 from memdlib.cooperative._people import Windows, each_window, window_bounds
+from memdlib.decomposition import Sensors, is_mne, read_trials, scale_types
 
 _BIN_SECONDS = 0.04
 
@@ -23,7 +24,9 @@ class P300Classifier(ClassifierMixin, BaseEstimator):
     """One shrinkage LDA for each person, with their evidence added up.
 
     Takes band-passed trials (n_trials, n_channels, n_times) with everyone's channels one after
-    another. The features are mean amplitudes in 40 ms bins. Each person's score is a log-likelihood
+    another, or Epochs, of which it takes the good data channels and the time axis.
+
+    The features are mean amplitudes in 40 ms bins. Each person's score is a log-likelihood
     ratio, so the sum is the right way to join people whose backgrounds are independent, and a
     person with a weak P300 counts for little.
 
@@ -50,8 +53,11 @@ class P300Classifier(ClassifierMixin, BaseEstimator):
     windows: Windows = None
     tmin: float = 0.0
 
+    _sensors = None  # of the Epochs that it was fitted to
+
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
-        trials, labels = _check_trials(X), np.asarray(y)
+        samples, self._sensors = read_trials("X", X, sfreq=check_positive("sfreq", self.sfreq))
+        trials, labels = _check_trials(samples, self._sensors), np.asarray(y)
         classes, counts = np.unique(labels, return_counts=True)
         if labels.shape != trials.shape[:1] or len(classes) != 2 or counts.min() < 2:
             raise ValueError(
@@ -69,10 +75,14 @@ class P300Classifier(ClassifierMixin, BaseEstimator):
         self._trial_shape = trials.shape[1:]
         return self
 
-    def person_scores(self, X: ArrayLike) -> FloatArray:
+    def person_scores(self, X: Any) -> FloatArray:
         """Return each person's log-likelihood ratio, (n_trials, n_people)."""
         check_is_fitted(self)
-        trials = _check_trials(X)
+        sensors, n_channels = self._sensors, self._trial_shape[0]
+        samples, _ = read_trials("X", X, sfreq=self.sfreq, like=sensors, n_channels=n_channels)
+        trials = _check_trials(samples, sensors)
+        if sensors and is_mne(X) and abs((start := X.tmin) - sensors.tmin) * self.sfreq > 0.5:
+            raise ValueError(f"X must start at {sensors.tmin:g} s, as in fit; got {start:g} s.")
         if trials.shape[1:] != self._trial_shape:
             raise ValueError(
                 f"X must have trials of shape {self._trial_shape}, as in fit; got {trials.shape}."
@@ -100,7 +110,8 @@ class P300Classifier(ClassifierMixin, BaseEstimator):
         return tags
 
     def _features(self, trials: FloatArray) -> list[FloatArray]:
-        sfreq, tmin = check_positive("sfreq", self.sfreq), check_number("tmin", self.tmin)
+        sfreq = check_positive("sfreq", self.sfreq)
+        tmin = self._sensors.tmin if self._sensors else check_number("tmin", self.tmin)
         width = max(1, round(_BIN_SECONDS * sfreq))
         given = [trials.shape[1]] if self.n_channels is None else self.n_channels
         counts = [check_integer("n_channels", n, low=1) for n in np.ravel(given).tolist()]
@@ -120,8 +131,7 @@ class P300Classifier(ClassifierMixin, BaseEstimator):
         return features
 
 
-def _check_trials(X: ArrayLike) -> FloatArray:
-    trials = check_signal("X", X)
+def _check_trials(trials: FloatArray, sensors: Sensors | None) -> FloatArray:
     if trials.ndim != 3:
         raise ValueError(f"X must have shape (n_trials, n_channels, n_times); got {trials.shape}.")
-    return trials
+    return scale_types(trials, sensors)

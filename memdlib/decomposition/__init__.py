@@ -20,6 +20,11 @@ from ._noise import white_noise as white_noise
 from ._result import Decomposition, load
 from ._scales import type_scales as type_scales
 from ._scales import units_of as units_of
+from ._sensors import Sensors as Sensors
+from ._sensors import check_same_rate as check_same_rate
+from ._sensors import read_trials as read_trials
+from ._sensors import scale_types as scale_types
+from ._sensors import unscale_types as unscale_types
 from ._spans import SKIPPED as SKIPPED
 from ._spans import Span as Span
 from ._spans import gaps_between as gaps_between

@@ -29,12 +29,12 @@ class Input(NamedTuple):
     def ch_types(self) -> list[str] | None:
         return self.recording.ch_types if self.recording else None
 
-    def read(self) -> FloatArray:
+    def read(self, name: str = "x") -> FloatArray:
         """All the samples. Outside the spans they may be NaN."""
         samples = self.source if self.recording is None else self.recording.read(self.source)
         if self.spans == [(0, self.shape[-1])]:
-            return check_signal("x", samples)
-        check_signal("x", np.where(within(self.spans, self.shape[-1]), samples, 0))
+            return check_signal(name, samples)
+        check_signal(name, np.where(within(self.spans, self.shape[-1]), samples, 0))
         return samples.astype(np.float64, copy=False)
 
 

@@ -10,17 +10,12 @@ from typing import Any
 import numpy as np
 
 from memdlib._checks import FloatArray
-from memdlib.decomposition import METHODS, Decomposition, SiftWarning
+from memdlib.decomposition import METHODS, Decomposition, SiftWarning, gaps_between, units_of
 from memdlib.explorer._opening import Opened, call_text
 from memdlib.io import brain_channels, electrode, listed, printable
 
-_VOLTAGES = ("eeg", "eog", "ecg", "emg", "seeg", "ecog", "dbs", "bio")
 # The stored unit, the unit of the figures, and the factor between them.
-_UNITS = dict.fromkeys(_VOLTAGES, ("V", "µV", 1e6)) | {
-    "mag": ("T", "fT", 1e15),
-    "ref_meg": ("T", "fT", 1e15),
-    "grad": ("T/m", "fT/cm", 1e13),
-}
+_UNITS = {"V": ("V", "µV", 1e6), "T": ("T", "fT", 1e15), "grad": ("T/m", "fT/cm", 1e13)}
 _NO_UNIT = ("", "", 1.0)
 
 
@@ -71,8 +66,8 @@ class Analysis:
 
     @cached_property
     def units(self) -> dict[str, tuple[str, str, float]]:
-        kinds = self.part.opened.kinds
-        return {name: _UNITS.get(kinds[name], _NO_UNIT) for name in self.ch_names}
+        units = zip(self.ch_names, units_of(self.decomposition.ch_types), strict=True)
+        return {name: _UNITS.get(unit, _NO_UNIT) for name, unit in units}
 
     def display_unit(self, names: Sequence[str]) -> tuple[str, float]:
         """The unit in which to draw these channels, if they share one, and its factor."""
@@ -98,7 +93,7 @@ class Analysis:
 
     def cautions(self) -> list[str]:
         """What a reader of the figures could not tell from them."""
-        d, cautions = self.decomposition, []
+        d, cautions = self.decomposition, self._skipped()
         if n_capped := np.count_nonzero(~d.converged):
             cautions.append(
                 f"{n_capped:,} of {np.sum(d.n_imfs):,} IMFs reached {d.settings['max_sifts']} "
@@ -108,12 +103,34 @@ class Analysis:
         if still.any():
             names = listed([printable(self.ch_names[index]) for index in np.flatnonzero(still)])
             cautions.append(f"No oscillation was found in {names}: all of it is in the residue.")
-        if d.settings["method"] == "memd" and len(set(self.units.values())) > 1:
+        if len(set(units_of(d.ch_types))) > 1:
+            where = "the sifting and " * (d.settings["method"] == "memd")
             cautions.append(
-                "These channels differ in unit and are not rescaled, so those with the largest "
-                "numbers steer the sifting. Decompose one kind of sensor at a time."
+                f"These channels differ in unit, so for {where}the figures each kind of sensor was "
+                "scaled to the size of the first. The saved IMFs are in their own units."
             )
         return cautions
+
+    def _skipped(self) -> list[str]:
+        n_times, notes = self.imfs.shape[-1], []
+        gaps = np.reshape(gaps_between(self.decomposition.spans, n_times), (-1, 2))
+        times = np.round(self.part.first_time + gaps / self.sfreq, 3)
+        lengths = gaps[:, 1] - gaps[:, 0]
+        if lengths.any():
+            places = listed(
+                [f"{start:.10g} to {stop:.10g} s" for start, stop in times[lengths > 0]]
+            )
+            notes.append(
+                f"Skipped {lengths.sum() / self.sfreq:.4g} s ({lengths.sum() / n_times:.0%}) "
+                f"annotated as bad: {places}. There the IMFs are zero and the residue holds the "
+                "data. Spectra and diagnostics are of the rest."
+            )
+        if not lengths.all():
+            places = listed([f"{start:.10g} s" for start, _ in times[lengths == 0]])
+            notes.append(
+                f"Annotations mark a boundary at {places}. Its two sides were sifted apart."
+            )
+        return notes
 
 
 def cut(opened: Opened, selection: Selection) -> Part:

@@ -30,9 +30,9 @@ def diagnostics_table(analysis: Analysis) -> Record | None:
     if not imfs.any():
         return None
     present = np.asarray(imfs.any(axis=-1))  # a series with fewer IMFs is padded with zeros
-    frequencies = spectral.mean_frequency(imfs, sfreq=analysis.sfreq)
+    frequencies = spectral.mean_frequency(d).reshape(present.shape)
     typical = [_median(frequencies[:, imf][present[:, imf]]) for imf in range(n_imfs)]
-    lowest = _FEWEST_CYCLES * analysis.sfreq / n_times
+    lowest = _FEWEST_CYCLES * analysis.sfreq / max(stop - start for start, stop in d.spans)
     decimals = 2 if min(typical) > 0.02 or lowest > 0.02 else 3
     shares = power_shares(analysis)
     columns: dict[str, list[Any]] = {
@@ -42,7 +42,7 @@ def diagnostics_table(analysis: Analysis) -> Record | None:
     }
     if n_channels > 1 and n_times >= _FEWEST_TO_ALIGN:
         n_having = np.maximum(present.any(axis=-1).sum(axis=0), 1)
-        alignment = spectral.mode_alignment(imfs).sum(axis=0) / n_having
+        alignment = spectral.mode_alignment(d).reshape(n_epochs, -1).sum(axis=0) / n_having
         columns["Alignment"] = alignment.round(2).tolist()
     if (p_values := _significance(analysis)) is not None:
         counts = (p_values.reshape(present.shape) < _LEVEL).sum(axis=(0, 2))

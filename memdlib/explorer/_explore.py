@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from memdlib._checks import check_integer, check_number, check_option, check_positive
-from memdlib.decomposition import METHODS, check_alpha
+from memdlib.decomposition import METHODS, SKIPPED, check_alpha
 
 if TYPE_CHECKING:
     from memdlib.explorer._panel import Explorer
@@ -25,6 +25,7 @@ def explore_recording(
     noise_snr_db: float = 20.0,
     n_directions: int | None = None,
     seed: int = 0,
+    skip_by_annotation: str | Sequence[str] = SKIPPED,
     out: str | os.PathLike[str] = "decompositions",
 ) -> "Explorer":
     """Return a live panel that decomposes a recording. End a notebook cell with it.
@@ -43,7 +44,7 @@ def explore_recording(
         Channel names, and a span in seconds. By default up to 32 EEG channels, and the first 4 s.
     method
         "memd", "emd", "eemd" or "ceemdan".
-    alpha, n_noise, noise_snr_db, n_directions, seed
+    alpha, n_noise, noise_snr_db, n_directions, seed, skip_by_annotation
         As in `memdlib.memd`.
     out
         The folder for exports and uploads. It is made when first needed.
@@ -64,6 +65,8 @@ def explore_recording(
         "noise_std": 0.2,
     }
     explorer = Explorer(start, check_integer("seed", seed, low=0), Path(out).expanduser())
+    if skip_by_annotation != SKIPPED:
+        explorer._skipping = {"skip_by_annotation": skip_by_annotation}
     explorer._begin(
         os.fspath(path) if path else None,
         None if sfreq is None else check_positive("sfreq", sfreq),

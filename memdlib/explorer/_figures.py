@@ -1,18 +1,27 @@
 """The figures of a decomposed recording, as the JSON that plotly.js draws."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy.signal import welch
 
 from memdlib import spectral
 from memdlib._checks import FloatArray
 from memdlib.explorer._analysis import Analysis
 from memdlib.explorer._diagnostics import power_shares
 from memdlib.report import data_stamp
-from memdlib.viz import GREY, escape, line_style, stack_imfs, styled_json, thin, welch_window
+from memdlib.viz import (
+    GREY,
+    escape,
+    line_style,
+    one_size,
+    stack_imfs,
+    styled_json,
+    thin,
+    welch_spectrum,
+)
 
 Drawing = dict[str, Any]
 
@@ -32,23 +41,37 @@ class Figures:
 
     def __init__(self, analysis: Analysis, shown: Sequence[str]) -> None:
         self._analysis, self._shown, self._sfreq = analysis, list(shown), analysis.sfreq
+        self._spans, types = analysis.decomposition.spans, analysis.decomposition.ch_types or []
         self._unit, scale = analysis.display_unit(shown)
         rows = [analysis.ch_names.index(name) for name in shown]
         residue = analysis.decomposition.residue
-        self._imfs = analysis.imfs[:, :, rows] * scale
-        self._residue = residue.reshape(-1, *residue.shape[-2:])[:, rows] * scale
+        imfs = analysis.imfs[:, :, rows]
+        sizes, self._shown = one_size(imfs, self._spans, self._shown, [types[row] for row in rows])
+        factor = scale if sizes is None else scale / sizes
+        self._imfs = imfs * factor
+        self._residue = residue.reshape(-1, *residue.shape[-2:])[:, rows] * factor
         self._signal = self._imfs.sum(axis=1) + self._residue
 
     @property
     def has_spectra(self) -> bool:
-        return self._imfs.shape[-1] >= _FEWEST_SAMPLES and bool(self._imfs.any())
+        longest = max(stop - start for start, stop in self._spans)
+        return longest >= _FEWEST_SAMPLES and bool(self._imfs.any())
 
     def stack(self, n_times: int | None = None) -> Drawing:
         """The signal, IMFs and residue of the first epoch, over its first `n_times` samples."""
         imfs = self._imfs[0, self._imfs[0].any(axis=(1, 2)), :, :n_times]  # less the padding
         residue, tmin = self._residue[0, :, :n_times], self._analysis.times[0]
+        end = residue.shape[-1]
+        spans = [(start, min(stop, end)) for start, stop in self._spans if start < end]
         parts = stack_imfs(
-            imfs, residue, self._shown, tmin=tmin, sfreq=self._sfreq, unit=self._unit, live=True
+            imfs,
+            residue,
+            self._shown,
+            spans,
+            tmin=tmin,
+            sfreq=self._sfreq,
+            unit=self._unit,
+            live=True,
         )
         return self._drawing(*parts)
 
@@ -82,7 +105,9 @@ class Figures:
         power = np.zeros((_N_FREQS, min(n_times, _N_TIME_BINS)))
         for imfs in self._imfs:
             own = spectral.hilbert_huang(
-                imfs, sfreq=self._sfreq, freqs=freqs, max_times=_N_TIME_BINS
+                replace(self._analysis.decomposition, imfs=imfs),
+                freqs=freqs,
+                max_times=_N_TIME_BINS,
             )
             power += own.power.mean(axis=0) / len(self._imfs)
         bins, density = self._signal_spectrum
@@ -137,7 +162,7 @@ class Figures:
 
     def _welch(self, x: FloatArray) -> tuple[FloatArray, FloatArray]:
         """Without 0 Hz, which a log axis has no place for."""
-        freqs, power = welch(x, fs=self._sfreq, nperseg=welch_window(x.shape[-1], self._sfreq))
+        freqs, power = welch_spectrum(x, self._spans, self._sfreq)
         return freqs[1:], power[..., 1:]
 
     def _drawing(self, traces: list[dict[str, Any]], layout: dict[str, Any]) -> Drawing:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from memdlib.decomposition import within
 from memdlib.explorer._analysis import Analysis
 
 _MAT_VERSION = 1
@@ -50,6 +51,7 @@ def write_mat(analysis: Analysis, base: Path) -> None:
         "units": np.array([unit for unit, _, _ in analysis.units.values()], dtype=object),
         "sfreq": analysis.sfreq,
         "times": analysis.times,
+        "sifted": within(d.spans, len(analysis.times)),
         "settings": json.dumps(d.settings),
         "format_version": _MAT_VERSION,
     }

@@ -53,6 +53,7 @@ def _sections(analysis: Analysis, shown: Sequence[str]) -> list[Markup]:
     names = " and ".join(filter(None, [", ".join(shown[:-1]), shown[-1]]))
     n_drawn = max(round(_EXCERPT_SECONDS * analysis.sfreq), _FEWEST_IN_EXCERPT)
     where = ", in the first epoch" if n_epochs > 1 else ""
+    n_drawn += analysis.decomposition.spans[0][0]  # so that a bad start does not fill the figure
     if n_times > 1.5 * n_drawn:
         where += f", over the first {n_drawn / analysis.sfreq:.4g} s"
     else:

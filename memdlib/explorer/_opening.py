@@ -63,7 +63,7 @@ class Opened:
         return [name for name, kind in self.kinds.items() if kind != "stim"]
 
     def usual_channels(self) -> list[str]:
-        """One kind of sensor, EEG if there is any: beside volts, teslas would be lost."""
+        """One kind of sensor, EEG if there is any."""
         kinds = self.kinds
         signals = brain_channels(self.recording) or self.signals
         counts = Counter(kinds[name] for name in signals)

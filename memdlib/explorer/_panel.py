@@ -48,6 +48,7 @@ class Explorer:
             description="Compare two settings", indent=False, layout={"width": "170px"}
         )
         self._compare.observe(self._on_compare, names="value")
+        self._skipping: dict[str, Any] = {}
         self._format = ipywidgets.Dropdown(options=_EXPORTS, layout={"width": "150px"})
         self._export = ipywidgets.Button(description="Export with report")
         self._export.on_click(self._on_export)
@@ -194,7 +195,7 @@ class Explorer:
             known = self._recent.get(key)
             if known is None:
                 check_size(part, options)
-            analysis = known.analysis if known else analyse(part, method, options)
+            analysis = known.analysis if known else analyse(part, method, options | self._skipping)
             if not is_wanted():
                 return lambda: None
             fits = known and known.shown == shown

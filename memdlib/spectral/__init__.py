@@ -5,6 +5,9 @@ from memdlib.spectral._diagnostics import mode_alignment, mode_mixing_ratio, ort
 from memdlib.spectral._frequency import mean_frequency, peak_frequency
 from memdlib.spectral._grid import TimeFrequency
 from memdlib.spectral._hilbert import hilbert_huang, instantaneous, marginal_spectrum
+from memdlib.spectral._signal import OWN_START as OWN_START
+from memdlib.spectral._signal import first_time as first_time
+from memdlib.spectral._signal import spans_of as spans_of
 from memdlib.spectral._significance import imf_significance
 from memdlib.spectral._time_frequency import ersp, morlet_spectrum, sst_spectrum, stft_spectrum
 

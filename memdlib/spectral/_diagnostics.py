@@ -4,9 +4,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from memdlib._checks import FloatArray, check_integer, check_signal
-from memdlib.decomposition import Decomposition
+from memdlib.decomposition import Decomposition, within
 from memdlib.spectral._band_power import ThirdOctaves
 from memdlib.spectral._input import check_imfs, check_length
+from memdlib.spectral._signal import spans_of
 
 
 def orthogonality_index(imfs: Decomposition | ArrayLike) -> FloatArray:
@@ -47,8 +48,10 @@ def mode_mixing_ratio(
     if (np.ptp(clean, axis=-1) == 0).any():
         raise ValueError("target must be an oscillation, but it holds a constant series.")
     correlations = np.empty(series.shape[:-1])
+    sifted = within(spans_of(imfs, series), n_times)
     for where in np.ndindex(*shape):
-        correlations[where] = np.abs(_standardise(series[where]) @ _standardise(targets[where]))
+        modes, wave = (_standardise(x[where].compress(sifted, axis=-1)) for x in (series, targets))
+        correlations[where] = np.abs(modes @ wave)
     if index is None:
         own = correlations.max(axis=-1, initial=0)
     else:
@@ -72,7 +75,7 @@ def mode_alignment(imfs: Decomposition | ArrayLike) -> FloatArray:
             "compare; got 1 channel."
         )
     check_length(series, 4, name="imfs")
-    bands = ThirdOctaves(series.shape[-1])
+    bands = ThirdOctaves(series.shape[-1], spans_of(imfs, series))
     alignment = np.empty((*series.shape[:-3], series.shape[-2]))
     for trial in np.ndindex(series.shape[:-3]):
         power = np.array([bands.power(channel) for channel in series[trial]])

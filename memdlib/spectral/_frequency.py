@@ -1,31 +1,34 @@
 """Summaries of a signal's spectrum."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.fft import rfft
 
-from memdlib._checks import FloatArray, check_integer, check_positive, check_signal
+from memdlib._checks import FloatArray, check_integer
 from memdlib.spectral._input import bins_within, check_window
+from memdlib.spectral._signal import Taper, read_signal
 
 _BLOCK_SAMPLES = 2**20  # a periodogram holds several copies of its input
 
 
-def mean_frequency(x: ArrayLike, *, sfreq: float) -> FloatArray:
+def mean_frequency(x: ArrayLike, *, sfreq: float | None = None) -> FloatArray:
     """Return the power-weighted mean frequency in Hz of each series in `x` (..., n_times).
 
     The spectrum is a Hann periodogram without the signal's mean. A flat series, such as an IMF
     that only pads a batch, gives 0.
     """
-    signal, sfreq = check_signal("x", x), check_positive("sfreq", sfreq)
+    signal, sfreq, _, spans = read_signal(x, sfreq)
     n_times = signal.shape[-1]
-    taper, freqs = check_window("hann", n_times), np.arange(n_times // 2 + 1) * sfreq / n_times
+    taper = Taper(partial(check_window, "hann"), spans, n_times)
+    freqs = np.arange(n_times // 2 + 1) * sfreq / n_times
     means = []
     for block in _blocks(signal, n_times):
         power = _periodogram(block, taper, n_times)
         total = power.sum(axis=-1)
-        varies = (np.ptp(block, axis=-1) > 0) & (total > 0)
+        varies = taper.varies(block) & (total > 0)
         means.append(np.divide(power @ freqs, total, out=np.zeros(len(block)), where=varies))
     return np.concatenate(means).reshape(signal.shape[:-1])
 
@@ -33,7 +36,7 @@ def mean_frequency(x: ArrayLike, *, sfreq: float) -> FloatArray:
 def peak_frequency(
     x: ArrayLike,
     *,
-    sfreq: float,
+    sfreq: float | None = None,
     window: str = "hann",
     n_fft: int | None = None,
     band: Sequence[float] | None = None,
@@ -44,23 +47,23 @@ def peak_frequency(
     "boxcar" for none. An `n_fft` above n_times pads with zeros, for steps of sfreq / n_fft.
     `band` = (low, high) Hz limits the search. A flat series gives 0.
     """
-    signal, sfreq = check_signal("x", x), check_positive("sfreq", sfreq)
+    signal, sfreq, _, spans = read_signal(x, sfreq)
     n_times = signal.shape[-1]
     n_fft = n_times if n_fft is None else check_integer("n_fft", n_fft, low=n_times)
-    taper = check_window(window, n_times)
+    taper = Taper(partial(check_window, window), spans, n_times)
     freqs = np.arange(n_fft // 2 + 1) * sfreq / n_fft
     searched = slice(None) if band is None else bins_within(band, freqs)
     peaks = []
     for block in _blocks(signal, n_fft):
         power = _periodogram(block, taper, n_fft)
         highest = freqs[searched][power[:, searched].argmax(axis=-1)]
-        peaks.append(np.where(np.ptp(block, axis=-1) > 0, highest, 0.0))
+        peaks.append(np.where(taper.varies(block), highest, 0.0))
     return np.concatenate(peaks).reshape(signal.shape[:-1])
 
 
-def _periodogram(block: FloatArray, taper: FloatArray, n_fft: int) -> FloatArray:
+def _periodogram(block: FloatArray, taper: Taper, n_fft: int) -> FloatArray:
     """As scipy's but for its scale, and several times faster on long series."""
-    spectrum = rfft((block - block.mean(axis=-1, keepdims=True)) * taper, n_fft)
+    spectrum = rfft(taper.apply(block), n_fft)
     power = spectrum.real**2 + spectrum.imag**2
     power[:, 1 : (n_fft + 1) // 2] *= 2  # 0 Hz and Nyquist have no negative twin
     return power

@@ -1,11 +1,13 @@
 """The frequencies and time bins that every time-frequency spectrum is given on."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from memdlib._checks import FloatArray, check_integer, check_number, check_signal
+from memdlib._checks import FloatArray, check_integer, check_signal
+from memdlib.decomposition import Span, within
 
 _DEFAULT_N_FREQS = 80
 
@@ -29,7 +31,10 @@ class TimeFrequency(NamedTuple):
 
 
 class Grid:
-    """Rising frequencies in Hz, and at most `max_times` runs of nearly equally many samples."""
+    """Rising frequencies in Hz, and at most `max_times` runs of nearly equally many samples.
+
+    A run's mean is over its samples within `spans`. The values at the others must be zero.
+    """
 
     def __init__(
         self,
@@ -38,13 +43,15 @@ class Grid:
         freqs: ArrayLike | None,
         tmin: float,
         max_times: int | None,
+        spans: Sequence[Span],
     ) -> None:
         self.freqs = _check_freqs(freqs, sfreq)
         n_bins = n_times if max_times is None else check_integer("max_times", max_times, low=1)
         n_bins = min(n_bins, n_times)
         bounds = np.arange(n_bins + 1, dtype=np.int64) * n_times // n_bins
         self._starts, self.counts = bounds[:-1], np.diff(bounds)
-        self.times = check_number("tmin", tmin) + (self._starts + (self.counts - 1) / 2) / sfreq
+        self.times = tmin + (self._starts + (self.counts - 1) / 2) / sfreq
+        self._n_used = np.maximum(np.add.reduceat(within(spans, n_times), self._starts), 1)
         self.shape = len(self.freqs), n_bins
 
     @property
@@ -57,7 +64,7 @@ class Grid:
 
     def average(self, values: FloatArray) -> FloatArray:
         """Reduce (..., n_times) to the mean of each time bin."""
-        return np.add.reduceat(values, self._starts, axis=-1) / self.counts
+        return np.add.reduceat(values, self._starts, axis=-1) / self._n_used
 
     def collect(self, frequency: FloatArray, weights: FloatArray, *, binned: bool) -> FloatArray:
         """Add up `weights` (n, n_times) by their `frequency`, for each time bin or each sample."""
@@ -67,7 +74,7 @@ class Grid:
         n_rows = len(self.freqs) + 2  # The first and the last take what lies outside the bins.
         cells = (rows * len(counts) + columns).ravel()
         sums = np.bincount(cells, weights.ravel(), minlength=n_rows * len(counts))
-        return sums.reshape(n_rows, -1)[1:-1] / counts
+        return sums.reshape(n_rows, -1)[1:-1] / (self._n_used if binned else counts)
 
 
 def _check_freqs(freqs: ArrayLike | None, sfreq: float) -> FloatArray:

@@ -1,15 +1,17 @@
 """Instantaneous amplitude, phase and frequency, and the spectra that IMFs give through them."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.fft import irfft, rfft
 
-from memdlib._checks import FloatArray, check_positive, check_signal
+from memdlib._checks import FloatArray
 from memdlib.decomposition import Decomposition
 from memdlib.spectral._grid import Grid, TimeFrequency
-from memdlib.spectral._input import check_imfs, check_length, check_rate
+from memdlib.spectral._input import check_imfs, check_rate
+from memdlib.spectral._signal import OWN_START, Signal, by_span, first_time, read_signal, spans_of
 
 
 class Instantaneous(NamedTuple):
@@ -27,16 +29,16 @@ class MarginalSpectrum(NamedTuple):
     freqs: FloatArray
 
 
-def instantaneous(x: ArrayLike, *, sfreq: float) -> Instantaneous:
+def instantaneous(x: ArrayLike, *, sfreq: float | None = None) -> Instantaneous:
     """Return (amplitude, phase, frequency) of the analytic signal of `x` (..., n_times).
 
     They make sense for one oscillation about zero, such as an IMF. The transform treats `x` as
     periodic, so distrust a few cycles at each end. The frequency is the centred difference of the
     phase, and can be negative where the amplitude nearly vanishes. Zeros give zeros.
     """
-    signal, sfreq = check_signal("x", x), check_positive("sfreq", sfreq)
-    check_length(signal, 2)
-    return _instantaneous(signal, sfreq)
+    signal = read_signal(x, sfreq)
+    analytic = partial(_instantaneous, sfreq=signal.sfreq)
+    return Instantaneous(*by_span(analytic, signal.samples, signal.long_spans(2)))
 
 
 def hilbert_huang(
@@ -44,7 +46,7 @@ def hilbert_huang(
     *,
     sfreq: float | None = None,
     freqs: ArrayLike | None = None,
-    tmin: float = 0.0,
+    tmin: float = OWN_START,
     max_times: int | None = 1000,
 ) -> TimeFrequency:
     """Return the Hilbert-Huang spectrum of each series, as (power, freqs, times).
@@ -62,15 +64,20 @@ def hilbert_huang(
     freqs
         Rising bin centres in Hz; by default 80 equal bins from 0 to half of `sfreq`.
     tmin
-        The time of the first sample, in seconds.
+        The time of the first sample, in seconds; by default that of the MNE object, or 0.
     max_times
-        A longer series is averaged into this many time bins. None keeps every sample.
+        A longer series is averaged into this many time bins. None keeps every sample. Spans that
+        were skipped do not count towards a bin's mean, and a bin within one is 0.
     """
     series, sfreq = check_imfs(imfs), check_rate(imfs, sfreq)
-    grid = Grid(series.shape[-1], sfreq, freqs, tmin, max_times)
+    signal = Signal(series, sfreq, first_time(imfs, tmin), spans_of(imfs, series))
+    spans = signal.long_spans(2)
+    grid = Grid(series.shape[-1], sfreq, freqs, signal.tmin, max_times, spans)
     power = np.empty(series.shape[:-2] + grid.shape)
     for index in np.ndindex(series.shape[:-2]):
-        amplitude, _, frequency = _instantaneous(series[index], sfreq)
+        amplitude, _, frequency = by_span(
+            partial(_instantaneous, sfreq=sfreq), series[index], spans
+        )
         power[index] = grid.collect(frequency, amplitude**2 / 2, binned=True)
     return TimeFrequency(power, grid.freqs, grid.times)
 

@@ -47,13 +47,20 @@ def imf_significance(
     series = check_imfs(decomposition)
     check_length(series, 2 * _FEWEST_BINS + 2, name="decomposition")
     n_imfs, n_times = series.shape[-2:]
-    bands, kept = ThirdOctaves(n_times), slice(None)
+    spans = decomposition.spans
+    bands, kept = ThirdOctaves(n_times, spans), slice(0, None)
     if band is not None:
         freqs = bands.cycles * check_rate(decomposition, sfreq) / n_times
         kept = bins_within(band, freqs, n_needed=_FEWEST_BINS)
+    # A span holds no wave that is longer than itself.
+    lengths = np.diff(spans)[:, 0]
+    slowest = np.searchsorted(bands.cycles, n_times / np.average(lengths, weights=lengths) - 1e-9)
+    kept = slice(max(kept.start, slowest), kept.stop)
+    if len(bands.cycles[kept]) < _FEWEST_BINS:
+        raise ValueError("decomposition has too few samples between its skipped spans to test.")
     basis, _ = np.linalg.qr(np.vander(np.log(bands.cycles[kept]), 1 + sloped))
     # A taper makes neighbouring bins alike, so that their mean varies more.
-    inflation = np.mean(bands.taper**4) / np.mean(bands.taper**2) ** 2
+    inflation = np.mean(bands.taper.weights**4) / np.mean(bands.taper.weights**2) ** 2
 
     p_values = np.ones(series.shape[:-1])
     for index in np.ndindex(series.shape[:-2]):

@@ -1,15 +1,18 @@
 """Time-frequency spectra on fixed bases, and the change of power from a baseline."""
 
 from collections.abc import Iterable, Sequence
+from functools import partial
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from scipy.signal import fftconvolve
 
 from memdlib._band_checks import check_span
 from memdlib._checks import FloatArray, check_number, check_positive, check_signal
+from memdlib.decomposition import Span
 from memdlib.spectral._grid import Grid, TimeFrequency
-from memdlib.spectral._input import check_length, check_window
+from memdlib.spectral._input import check_window
+from memdlib.spectral._signal import OWN_START, by_span, read_signal
 from memdlib.spectral._wavelets import SHORTEST_SERIES, MorletLadder, overlapping
 
 _BLOCK_SAMPLES = 2**18
@@ -19,11 +22,11 @@ _MORLET_REACH = 5.0  # standard deviations of the envelope that are kept on each
 def stft_spectrum(
     x: ArrayLike,
     *,
-    sfreq: float,
+    sfreq: float | None = None,
     freqs: ArrayLike | None = None,
     duration: float = 0.3,
     window: str = "hamming",
-    tmin: float = 0.0,
+    tmin: float = OWN_START,
     max_times: int | None = 1000,
 ) -> TimeFrequency:
     """Return (power, freqs, times) of `x` (..., n_times) by the short-time Fourier transform.
@@ -31,8 +34,8 @@ def stft_spectrum(
     A `window` of `duration` seconds slides one sample at a time over `x` less its mean, mirrored at
     the ends. The other options are as in `hilbert_huang`.
     """
-    signal, sfreq = check_signal("x", x), check_positive("sfreq", sfreq)
-    grid = Grid(signal.shape[-1], sfreq, freqs, tmin, max_times)
+    signal, sfreq, tmin, spans = read_signal(x, sfreq, tmin)
+    grid = Grid(signal.shape[-1], sfreq, freqs, tmin, max_times, spans)
     n_window = round(check_positive("duration", duration) * sfreq)
     if not 3 <= n_window <= signal.shape[-1]:
         raise ValueError(
@@ -40,16 +43,16 @@ def stft_spectrum(
             f"got {duration} s, which is {n_window}."
         )
     taper = check_window(window, n_window, symmetric=True)
-    return _slide(signal, sfreq, grid, [taper] * len(grid.freqs))
+    return _slide(signal, spans, sfreq, grid, [taper] * len(grid.freqs))
 
 
 def morlet_spectrum(
     x: ArrayLike,
     *,
-    sfreq: float,
+    sfreq: float | None = None,
     freqs: ArrayLike | None = None,
     n_cycles: float = 6.0,
-    tmin: float = 0.0,
+    tmin: float = OWN_START,
     max_times: int | None = 1000,
 ) -> TimeFrequency:
     """Return (power, freqs, times) of `x` (..., n_times) by Morlet wavelets.
@@ -57,8 +60,8 @@ def morlet_spectrum(
     `n_cycles` is as in MNE. `x` loses its mean and is mirrored at the ends. The other options are
     as in `hilbert_huang`.
     """
-    signal, sfreq = check_signal("x", x), check_positive("sfreq", sfreq)
-    grid = Grid(signal.shape[-1], sfreq, freqs, tmin, max_times)
+    signal, sfreq, tmin, spans = read_signal(x, sfreq, tmin)
+    grid = Grid(signal.shape[-1], sfreq, freqs, tmin, max_times, spans)
     n_cycles = check_number("n_cycles", n_cycles, low=3)
 
     def envelope(frequency: float) -> FloatArray:
@@ -66,16 +69,16 @@ def morlet_spectrum(
         reach = int(min(_MORLET_REACH * width, _MORLET_REACH * signal.shape[-1]))
         return np.exp(-0.5 * (np.arange(-reach, reach + 1) / width) ** 2)
 
-    return _slide(signal, sfreq, grid, map(envelope, grid.freqs))
+    return _slide(signal, spans, sfreq, grid, map(envelope, grid.freqs))
 
 
 def sst_spectrum(
     x: ArrayLike,
     *,
-    sfreq: float,
+    sfreq: float | None = None,
     freqs: ArrayLike | None = None,
     n_cycles: float = 6.0,
-    tmin: float = 0.0,
+    tmin: float = OWN_START,
     max_times: int | None = 1000,
 ) -> TimeFrequency:
     """Return (power, freqs, times) of `x` (..., n_times) by the synchrosqueezed Morlet transform.
@@ -83,15 +86,17 @@ def sst_spectrum(
     Each wavelet coefficient moves to the bin of its instantaneous frequency (Daubechies, Lu and Wu
     2011). The other options are as in `hilbert_huang`.
     """
-    signal, sfreq = check_signal("x", x), check_positive("sfreq", sfreq)
-    check_length(signal, SHORTEST_SERIES)
-    grid = Grid(signal.shape[-1], sfreq, freqs, tmin, max_times)
+    given = read_signal(x, sfreq, tmin)
+    signal, sfreq, tmin, _ = given
+    spans = given.long_spans(SHORTEST_SERIES)
+    grid = Grid(signal.shape[-1], sfreq, freqs, tmin, max_times, spans)
     n_cycles = check_number("n_cycles", n_cycles, low=5)
     lowest = max(grid.edges[0], grid.freqs[0] / 2)
     ladder = MorletLadder(sfreq, overlapping(lowest, grid.edges[-1], n_cycles), n_cycles)
     power = np.empty(signal.shape[:-1] + grid.shape)
+    transform = partial(ladder.transform, derivative=True)
     for index in np.ndindex(signal.shape[:-1]):
-        coefficients, slopes = ladder.transform(signal[index], derivative=True)
+        coefficients, slopes = by_span(transform, signal[index], spans)
         rates = np.divide(slopes, coefficients, out=np.zeros_like(slopes), where=coefficients != 0)
         squared = sum(
             grid.average(grid.collect(rates.imag / (2 * np.pi), part, binned=False) ** 2)
@@ -129,7 +134,7 @@ def ersp(power: ArrayLike, *, times: ArrayLike, baseline: Sequence[float]) -> Fl
 
 
 def _slide(
-    signal: FloatArray, sfreq: float, grid: Grid, envelopes: Iterable[FloatArray]
+    signal: FloatArray, spans: list[Span], sfreq: float, grid: Grid, envelopes: Iterable[FloatArray]
 ) -> TimeFrequency:
     """Convolve with one windowed complex sinusoid for each of the grid's frequencies."""
     series = signal.reshape(-1, signal.shape[-1])
@@ -140,9 +145,12 @@ def _slide(
         kernel = wave * envelope * np.sqrt(2) / envelope.sum()
         n_rows = max(1, _BLOCK_SAMPLES // (series.shape[-1] + length))
         for start in range(0, len(series), n_rows):
-            block = series[start : start + n_rows]
-            centred = block - block.mean(axis=-1, keepdims=True)
-            padded = np.pad(centred, [(0, 0), (length // 2, (length - 1) // 2)], mode="reflect")
-            response = fftconvolve(padded, kernel[None], mode="valid", axes=-1)
+            response = by_span(partial(_convolve, kernel), series[start : start + n_rows], spans)
             power[start : start + n_rows, row] = grid.average(response.real**2 + response.imag**2)
     return TimeFrequency(power.reshape(signal.shape[:-1] + grid.shape), grid.freqs, grid.times)
+
+
+def _convolve(kernel: NDArray, block: FloatArray) -> NDArray:
+    centred = block - block.mean(axis=-1, keepdims=True)
+    padded = np.pad(centred, [(0, 0), (len(kernel) // 2, (len(kernel) - 1) // 2)], mode="reflect")
+    return fftconvolve(padded, kernel[None], mode="valid", axes=-1)

@@ -5,9 +5,10 @@ from ._controls import make_controls as make_controls
 from ._explore import HEADLESS_NOTE as HEADLESS_NOTE
 from ._explore import Panel as Panel
 from ._explore import explore as explore
+from ._imfs import one_size as one_size
 from ._imfs import plot_imf_spectra as plot_imf_spectra
 from ._imfs import plot_imfs as plot_imfs
-from ._imfs import welch_window as welch_window
+from ._imfs import welch_spectrum as welch_spectrum
 from ._live import Redrawer as Redrawer
 from ._live import is_watched as is_watched
 from ._live import make_input as make_input

@@ -1,7 +1,7 @@
 """Figures of a decomposition: its stacked IMFs and their spectra."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import plotly.graph_objects as go
@@ -11,22 +11,27 @@ from scipy.signal import welch
 from memdlib._checks import (
     FloatArray,
     check_integer,
-    check_number,
     check_option,
     check_positive,
     check_signal,
 )
+from memdlib.decomposition import Decomposition, Span, type_scales, within
+from memdlib.spectral import OWN_START, first_time, spans_of
 from memdlib.viz._charts import plot_lines
 from memdlib.viz._stack import stack_imfs
 from memdlib.viz._style import style
-
-if TYPE_CHECKING:
-    from memdlib import Decomposition
 
 Picks = str | int | Sequence[str | int] | None
 
 _MOST_CHANNELS = 32
 _SPECTRUM_DECADES = 6
+
+
+class _Selected(NamedTuple):
+    imfs: FloatArray  # (n_trials, n_imfs, n_channels, n_times), less padding
+    residue: FloatArray | None
+    names: list[str]
+    is_scaled: bool
 
 
 def plot_imfs(
@@ -36,17 +41,19 @@ def plot_imfs(
     ch_names: Sequence[str] | None = None,
     picks: Picks = None,
     trial: int | None = None,
-    tmin: float = 0.0,
+    tmin: float = OWN_START,
     unit: str = "",
 ) -> go.Figure:
     """Stack the signal, its IMFs and the residue over one time axis, with a line for each channel.
 
     `decomposition` is a Decomposition, or IMFs alone of shape (n_imfs, n_times),
     (n_imfs, n_channels, n_times) or (n_trials, n_imfs, n_channels, n_times). A batch needs
-    `trial`. `sfreq` and `ch_names` default to the decomposition's own; with no rate, time is in
-    samples. `picks` are channel names or indices. `unit` labels the values and does not scale them.
+    `trial`. `sfreq`, `tmin` and `ch_names` default to the decomposition's own; with no rate, time
+    is in samples. `picks` are channel names or indices. `unit` labels the values and does not scale
+    them, but sensors in another unit than the first are brought to its size, as the legend says.
+    Spans that were skipped are shaded.
     """
-    imfs, residue, names = _select(decomposition, ch_names, picks, trial)
+    imfs, residue, names, _ = _select(decomposition, ch_names, picks, trial)
     if len(imfs) > 1:
         raise ValueError(
             f"decomposition holds {len(imfs)} trials; choose one with trial=0 to {len(imfs) - 1}."
@@ -58,9 +65,11 @@ def plot_imfs(
         )
     if residue is None and not imfs.size:
         raise ValueError("decomposition holds only zeros, so there is no IMF to draw.")
-    sfreq, tmin = _rate(decomposition, sfreq), check_number("tmin", tmin)
+    sfreq, tmin = _rate(decomposition, sfreq), first_time(decomposition, tmin)
     rest = None if residue is None else residue[0]
-    return style(go.Figure(*stack_imfs(imfs[0], rest, names, tmin=tmin, sfreq=sfreq, unit=unit)))
+    spans = spans_of(decomposition, imfs)
+    parts = stack_imfs(imfs[0], rest, names, spans, tmin=tmin, sfreq=sfreq, unit=unit)
+    return style(go.Figure(*parts))
 
 
 def plot_imf_spectra(
@@ -80,22 +89,21 @@ def plot_imf_spectra(
     whole signal if shorter. A trial that lacks an IMF counts as zero power. The other arguments
     are those of `plot_imfs`.
     """
-    imfs, _, _ = _select(decomposition, ch_names, picks, trial)
+    imfs, _, _, is_scaled = _select(decomposition, ch_names, picks, trial)
     if not imfs.size:
         raise ValueError("decomposition has no IMFs in these channels, so there are no spectra.")
     sfreq = _rate(decomposition, sfreq)
-    window = welch_window(imfs.shape[-1], sfreq)
-    freqs, power = welch(imfs, fs=sfreq or 1, nperseg=window)
+    freqs, power = welch_spectrum(imfs, spans_of(decomposition, imfs), sfreq)
     shown = (freqs > 0) & (freqs <= (np.inf if fmax is None else check_positive("fmax", fmax)))
     if not shown.any():
-        raise ValueError(f"fmax must be at least {(sfreq or 1) / window:g}; got {fmax}.")
+        raise ValueError(f"fmax must be at least {freqs[:2].max():g}; got {fmax}.")
     power = power.mean(axis=(0, 2))[:, shown]
     density = f" ({unit}²/Hz)" if unit and sfreq else ""
     fig = plot_lines(
         freqs[shown],
         {f"IMF {number}": row for number, row in enumerate(power, start=1)},
         xlabel="Frequency (Hz)" if sfreq else "Frequency (cycles per sample)",
-        ylabel=f"Power density{density}",
+        ylabel=f"Power density{density}" + ", sensor types scaled" * is_scaled,
         log_x=log_x,
         log_y=True,
     )
@@ -107,8 +115,33 @@ def plot_imf_spectra(
     return fig
 
 
-def welch_window(n_times: int, sfreq: float | None) -> int:
-    return min(n_times, max(round(2 * sfreq), 64) if sfreq else 512)
+def welch_spectrum(
+    x: FloatArray, spans: Sequence[Span], sfreq: float | None
+) -> tuple[FloatArray, FloatArray]:
+    """Return the frequencies and the power density. Each span counts by its length."""
+    lengths = [stop - start for start, stop in spans]
+    window = min(max(lengths), max(round(2 * sfreq), 64) if sfreq else 512)
+    power: Any = 0
+    for (start, stop), length in zip(spans, lengths, strict=True):
+        freqs, own = welch(x[..., start:stop], sfreq or 1, nperseg=min(window, length), nfft=window)
+        power += own * (length / sum(lengths))
+    return freqs, power
+
+
+def one_size(
+    imfs: FloatArray, spans: Sequence[Span], names: list[str], ch_types: Sequence[str] | None
+) -> tuple[FloatArray | None, list[str]]:
+    """The `type_scales` of IMFs (n_trials, n_imfs, n_channels, n_times), and names with them."""
+    if len(set(ch_types or ())) < 2:
+        return None, names
+    scales = type_scales(imfs.sum(axis=1)[..., within(spans, imfs.shape[-1])], ch_types)
+    if scales is None:
+        return None, names
+    scales = 10 ** np.round(np.log10(scales))  # so that a reader can undo it
+    factors = [
+        "" if scale == 1 else f" (\N{MULTIPLICATION SIGN}{1 / scale:g})" for scale in scales.flat
+    ]
+    return scales, [name + factor for name, factor in zip(names, factors, strict=True)]
 
 
 def _rate(decomposition: object, sfreq: float | None) -> float | None:
@@ -119,8 +152,7 @@ def _rate(decomposition: object, sfreq: float | None) -> float | None:
 
 def _select(
     decomposition: Any, ch_names: Sequence[str] | None, picks: Picks, trial: int | None
-) -> tuple[FloatArray, FloatArray | None, list[str]]:
-    """Return IMFs (n_trials, n_imfs, n_channels, n_times) less padding, the residue and names."""
+) -> _Selected:
     if hasattr(decomposition, "imfs"):
         imfs, residue = decomposition.imfs, decomposition.residue
     else:
@@ -149,7 +181,12 @@ def _select(
     n_imfs = np.flatnonzero(imfs.any(axis=(0, 2, 3))).max(initial=-1) + 1
     if residue is not None:
         residue = residue.reshape(n_trials, n_channels, n_times)[trials][:, channels]
-    return imfs[:, :n_imfs], residue, [names[index] for index in channels]
+    types = getattr(decomposition, "ch_types", None)
+    names, types = [names[i] for i in channels], types and [types[i] for i in channels]
+    scales, names = one_size(imfs, spans_of(decomposition, imfs), names, types)
+    if scales is not None and residue is not None:
+        imfs, residue = imfs / scales, residue / scales
+    return _Selected(imfs[:, :n_imfs], residue, names, scales is not None)
 
 
 def _channel_indices(picks: Picks, names: list[str]) -> list[int]:

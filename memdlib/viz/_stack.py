@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from memdlib._checks import FloatArray
+from memdlib.decomposition import Span, gaps_between
 from memdlib.viz._panels import panel_title, row_span
-from memdlib.viz._style import compact, escape, line_style, thin
+from memdlib.viz._style import GREY, compact, escape, line_style, thin
 
 Parts = tuple[list[dict[str, Any]], dict[str, Any]]  # a figure's traces and layout
 
@@ -22,6 +23,7 @@ def stack_imfs(
     imfs: FloatArray,
     residue: FloatArray | None,
     names: Sequence[str],
+    spans: Sequence[Span] | None = None,
     *,
     tmin: float,
     sfreq: float | None,
@@ -30,6 +32,8 @@ def stack_imfs(
 ) -> Parts:
     """Stack IMFs of shape (n_imfs, n_channels, n_times), between their sum and the residue.
 
+    What `spans` leave out is shaded, and a line marks where two of them meet.
+
     Each row has an axis, and traces that hold its true values. plotly.js spends its time on axes
     and traces, so a `live` figure has one axis and a trace a channel, and redraws three times as
     fast.
@@ -37,9 +41,9 @@ def stack_imfs(
     rows = {f"IMF {number}": imf for number, imf in enumerate(imfs, start=1)}
     if residue is not None:
         signal, suffix = imfs.sum(axis=0) + residue, ""
-        means = signal.mean(axis=-1, keepdims=True)
+        means = np.nanmean(signal, axis=-1, keepdims=True)
         # Unequal electrode offsets would squeeze every channel into a straight line.
-        if live and np.ptp(means) > np.ptp(signal, axis=-1).max():
+        if live and np.ptp(means) > (np.nanmax(signal, -1) - np.nanmin(signal, -1)).max():
             signal, residue, suffix = signal - means, residue - means, "<br>less offset"
         rows = {f"Signal{suffix}": signal, **rows, f"Residue{suffix}": residue}
     times = tmin + np.arange(imfs.shape[-1]) / (sfreq or 1)
@@ -51,8 +55,16 @@ def stack_imfs(
         channel = index % len(names)
         trace |= {"name": escape(names[channel]), "mode": "lines", "legendgroup": str(channel)}
         trace["line"] = {**line_style(channel), "width": 1.1, "simplify": not live}
+    if gaps := gaps_between([(0, len(times))] if spans is None else spans, len(times)):
+        layout["shapes"] = [_shade(tmin + (np.array(gap) - 0.5) / (sfreq or 1)) for gap in gaps]
     layout["xaxis"]["title"] = {"text": "Time (s)" if sfreq else "Time (samples)"}
     return traces, layout | {"showlegend": live or len(names) > 1}
+
+
+def _shade(ends: FloatArray) -> dict[str, Any]:
+    look = {"fillcolor": GREY, "opacity": 0.25, "line": {"color": GREY, "width": 1}}
+    place = {"x0": float(ends[0]), "x1": float(ends[1]), "yref": "paper", "y0": 0, "y1": 1}
+    return {"type": "rect", "layer": "below"} | place | look
 
 
 def _an_axis_a_row(
@@ -115,7 +127,7 @@ def _on_one_axis(
 
 def _limits(channels: FloatArray) -> tuple[float, float]:
     """Round numbers that hold the values, and lie evenly about zero if the values cross it."""
-    low, high = channels.min(), channels.max()
+    low, high = np.nanmin(channels), np.nanmax(channels)
     if low == high:
         return low - (abs(low) or 1), high + (abs(high) or 1)
     if low < 0 < high:
@@ -128,7 +140,7 @@ def _enough_samples(channels: FloatArray, tolerance: float) -> list[int]:
     """Evenly spaced samples, and the last, whose straight joins stay within `tolerance`."""
     n_times = channels.shape[-1]
     # A chord over k samples misses a curve by at most k² / 8 of its largest second difference.
-    bend = np.abs(np.diff(channels, n=2)).max(initial=tolerance / n_times**2)
+    bend = np.nanmax(np.abs(np.diff(channels, n=2)), initial=tolerance / n_times**2)
     return [*range(0, n_times - 1, max(1, int(np.sqrt(8 * tolerance / bend)))), n_times - 1]
 
 

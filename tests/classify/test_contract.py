@@ -120,6 +120,7 @@ def test_grid_search_over_a_pipeline(estimator):
     assert search.score(*make_data(estimator, 1)) > 0.8
 
 
+@pytest.mark.filterwarnings("ignore:.* became all zeros")
 def test_a_trial_does_not_depend_on_the_others_in_the_call(estimator):
     estimator.fit(*make_data(estimator))
     x, _ = make_data(estimator, 1, n_trials=6)

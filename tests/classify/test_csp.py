@@ -71,8 +71,8 @@ def test_bad_input_is_named(x):
         CSP(n_pairs=3).fit(x - x.mean(axis=1, keepdims=True), Y)
     with pytest.raises(ValueError, match="n_trials, n_channels, n_times"):
         CSP().fit(x[:, 0], Y)
-    with pytest.raises(ValueError, match="exactly two classes; got 3"):
-        CSP().fit(x, np.arange(40) % 3)
+    with pytest.raises(ValueError, match="at least 2 classes; got 1"):
+        CSP().fit(x, np.zeros(40))
     with pytest.raises(ValueError, match="each of 40 trials"):
         CSP().fit(x, Y[1:])
     with pytest.raises(ValueError, match="the 6 channels"):

@@ -34,14 +34,16 @@ def test_by_index_it_sums_the_imfs_of_the_full_decomposition(method, options):
 
 
 def test_an_imf_that_no_trial_has_is_zero():
-    assert not IMFFilter(imfs=[30], method="emd").fit_transform(noise(2, 2, 64)).any()
+    with pytest.warns(UserWarning, match="2 of 2 trials became all zeros"):
+        assert not IMFFilter(imfs=[30], method="emd").fit_transform(noise(2, 2, 64)).any()
 
 
 @pytest.mark.parametrize("method", ["emd", "memd"])
 def test_by_frequency_each_trial_keeps_its_own_imfs(method):
     mu, slow, fast = ([tone(hertz), tone(hertz, 1)] for hertz in (10, 2, 35))
     x = np.array([np.add(mu, slow), np.add(mu, fast), slow])  # mu is IMF 0, IMF 1, and absent
-    kept = IMFFilter(band=(6, 24), sfreq=SFREQ, method=method).fit_transform(x)
+    with pytest.warns(UserWarning, match=r"1 of 3 trials .* band=\(6, 24\)"):
+        kept = IMFFilter(band=(6, 24), sfreq=SFREQ, method=method).fit_transform(x)
     assert np.std((kept[:2] - mu)[..., 20:-20]) < 0.1
     assert not kept[2].any()
 

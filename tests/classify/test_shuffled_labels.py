@@ -38,6 +38,7 @@ PROTOCOLS = {
 
 
 @pytest.mark.parametrize("accuracy", PROTOCOLS.values(), ids=PROTOCOLS)
+@pytest.mark.filterwarnings("ignore:.* became all zeros")
 def test_shuffled_labels_give_chance(accuracy):
     rng = np.random.default_rng(0)
     assert accuracy(LABELS) > 0.8
