@@ -20,7 +20,7 @@ def take_bookkeeping(instance: Any, kind: str) -> dict[str, Any]:
             "drop_log": instance.drop_log,
             "metadata": None if instance.metadata is None else instance.metadata.copy(),
             # Events count samples at this rate, also once the epochs are decimated.
-            "raw_sfreq": float(getattr(instance, "_raw_sfreq", instance.info["sfreq"])),
+            "raw_sfreq": np.ravel(getattr(instance, "_raw_sfreq", instance.info["sfreq"])).item(),
         }
     return kept
 

@@ -127,6 +127,19 @@ def test_to_mne_keeps_the_bookkeeping(saved, shift, tmp_path):
     mne.combine_evoked([error, rebuilt], [1, -1])
 
 
+def test_epochs_read_from_a_file_come_back(tmp_path):
+    raw = annotated((3.1, 0, "response"))
+    events = mne.make_fixed_length_events(raw, start=1)[:4]
+    mne.Epochs(raw, events, decim=2).save(tmp_path / "x-epo.fif")
+    epochs = mne.read_epochs(tmp_path / "x-epo.fif", preload=False)
+    reloaded(memdlib.emd(epochs), tmp_path).to_mne(0).save(tmp_path / "imf-epo.fif")
+    back = mne.read_epochs(tmp_path / "imf-epo.fif")
+    assert back.baseline == pytest.approx(epochs.baseline)
+    assert_array_equal(back.times, epochs.times)
+    assert [len(marks) for marks in back.get_annotations_per_epoch()] == [0, 0, 1, 0]
+    assert_allclose(back.get_data(), memdlib.emd(epochs).imfs[:, 0], rtol=1e-6)
+
+
 @pytest.mark.parametrize("decompose", METHODS)
 def test_a_dataframe_is_sifted_along_time(decompose, tmp_path):
     frame = pd.DataFrame({"time": np.arange(100), "C3": X[0, :100], "C4": X[1, :100]})
