@@ -58,6 +58,33 @@ def test_blocks_give_the_bits_of_the_whole(block_size, n_jobs, pieces, tmp_path)
     assert len(pieces) == 3 * -(-24_001 // (block_size or 24_001))
 
 
+@pytest.mark.parametrize(("block_size", "n_jobs"), [(4999, 1), (8192, 2)])
+@pytest.mark.parametrize("masks", [[47, 23.3, 12.5], "auto"], ids=str)
+def test_masked_blocks_give_the_bits_of_the_whole(masks, block_size, n_jobs, pieces, tmp_path):
+    x = 1e-5 * (noise(3, 24_001) * np.linspace(1, 4, 24_001) + 5)
+    options = {"masks": masks, "sfreq": 160, "n_directions": 8, "max_imfs": 3}
+    stored = memdlib.memd(x, out=tmp_path, block_size=block_size, n_jobs=n_jobs, **options)
+    assert_same(stored, memdlib.memd(x, **options))
+    assert memdlib.load(tmp_path).masks == stored.masks
+    assert max(piece.window.stop - piece.window.start for piece in pieces) < 16_000
+
+
+@pytest.mark.usefixtures("little_memory")
+@pytest.mark.parametrize("amplitude", [None, 3.0])
+@pytest.mark.parametrize(
+    ("method", "kinds"),
+    [(memdlib.memd, ["eeg", "eeg", "mag"]), (memdlib.memd, ["eeg"]), (memdlib.emd, ["eeg"] * 2)],
+)
+def test_masks_on_disk_follow_spans_and_units(method, kinds, amplitude, tmp_path):
+    x = noise(len(kinds), 12_000)
+    x[2:] *= 1e-9
+    x[:, :500] = 1.0
+    raw = mne.io.RawArray(x, mne.create_info(len(x), 100, kinds), verbose="error")
+    raw.set_annotations(mne.Annotations(5, 1.03, "BAD_"))
+    options = {"masks": [31, 9], "mask_amplitude": amplitude, "stop": memdlib.FixedCount(2)}
+    assert_same(method(raw, out=tmp_path, **options), method(raw, **options), residue_error=1e-14)
+
+
 def test_blocks_shorter_than_their_overlap_are_joined(pieces, tmp_path):
     x, options = noise(2, 9000), QUICK | {"max_imfs": 1}
     assert_same(memdlib.memd(x, out=tmp_path, block_size=1, **options), memdlib.memd(x, **options))

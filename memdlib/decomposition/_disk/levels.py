@@ -12,6 +12,7 @@ from memdlib._checks import FloatArray
 
 from .._jobs import count_workers, running
 from .._kernels.workspace import in_memory
+from .._masks import Mask
 from .._sifting import NO_IMF
 from .pieces import Piece, Sifted, Sifter, sift_piece
 from .scratch import ScratchFiles
@@ -83,14 +84,22 @@ class Levels:
         return found
 
     def _varies(self, part: Part) -> bool:
-        """The kernel of single series judges each row itself."""
-        rows = self.remainder(part)
-        return self.sifter.directions is None or any(np.ptp(row) > part.floor[0] for row in rows)
+        """The kernel of single series judges each row itself, and every mask gives an IMF."""
+        if self.sifter.directions is None or self.sifter.masks:
+            return True
+        return any(np.ptp(row) > part.floor[0] for row in self.remainder(part))
+
+    def _mask(self, part: Part, piece: Piece) -> Mask | None:
+        if part.mask_amplitude is None:
+            return None
+        frequency = self.sifter.masks[len(part.n_sifts)]
+        return Mask(frequency, part.mask_amplitude, part.span[0] + piece.window.start)
 
     def _cutter(self, part: Part) -> Cutter:
         assert self.sifter.directions is not None
         longest_overlap = longest_window(self.sifter, self.block_size) // 4
-        return Cutter(self.remainder(part), self.sifter.directions, longest_overlap)
+        rows = self.remainder(part)
+        return Cutter(rows, self.sifter.directions[:, : len(rows)], longest_overlap)
 
     def _first_seams(self, part: Part) -> list[Seam]:
         if not self.sifter.is_local or len(range(*part.span)) <= self.block_size:
@@ -132,7 +141,13 @@ class Levels:
         for first in range(0, len(jobs), n_at_once):
             batch = jobs[first : first + n_at_once]
             arguments = [
-                (self.remainder(part)[:, piece.window], piece, part.floor, *options)
+                (
+                    self.remainder(part)[:, piece.window],
+                    piece,
+                    part.floor,
+                    self._mask(part, piece),
+                    *options,
+                )
                 for part, piece in batch
             ]
             with (

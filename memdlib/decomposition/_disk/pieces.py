@@ -11,6 +11,7 @@ from .._jobs import Monitor
 from .._kernels.rule import FIXED_COUNT, Rule
 from .._kernels.simd import LANES
 from .._kernels.workspace import Allocate, chunk_size_for
+from .._masks import Mask, masked_channels, masked_series
 from .._sifting import Mode, peel_channels, peel_rows, workspace_for
 
 
@@ -20,6 +21,7 @@ class Sifter(NamedTuple):
     rule: Rule
     directions: FloatArray | None = None  # None for series that are sifted each on its own
     alpha: float | str = 0.0
+    masks: tuple[float, ...] = ()  # in turns a sample; the last column of `directions` is theirs
 
     @property
     def is_local(self) -> bool:
@@ -34,9 +36,13 @@ class Sifter(NamedTuple):
     def bytes_per_sample(self) -> int:
         """What a job allocates."""
         if self.directions is None:
-            return 80
+            return 96 if self.masks else 80
         n_directions, n_rows = self.directions.shape
-        return 8 * n_rows + 24 * LANES * -(-n_rows // LANES) + 17 * n_directions // 4
+        return (
+            (24 if self.masks else 8) * n_rows
+            + 24 * LANES * -(-n_rows // LANES)
+            + 17 * n_directions // 4
+        )
 
 
 class Piece(NamedTuple):
@@ -61,21 +67,38 @@ def sift_piece(
     remainder: FloatArray,
     piece: Piece,
     floor: FloatArray,
+    mask: Mask | None,
     sifter: Sifter,
     n_threads: int,
     allocate: Allocate,
 ) -> Sifted:
     """`remainder` holds the piece's window."""
     if sifter.directions is None:
+        if mask:
+            return Sifted(
+                masked_series(monitor, remainder, mask, sifter.rule, allocate), [None] * 2
+            )
         series = allocate(remainder.shape, np.float64)
         series[:] = remainder
         return Sifted(peel_rows(monitor, series, floor, sifter.rule, allocate), [None, None])
     # Whether the remainder is flat has been judged on all of it. The chunks are those of the whole.
     chunk_size = chunk_size_for(piece.span_length)
-    work = workspace_for(remainder, sifter.directions, sifter.alpha, -1.0, chunk_size, allocate)
-    mode = peel_channels(monitor, work, sifter.rule, n_threads, allocate)
     # A direction that lacks extrema here may have them elsewhere, and then counts in the whole.
-    is_sound = work.progress[0]["n_usable"] == len(sifter.directions)
+    if mask:
+        mode, is_sound = masked_channels(
+            monitor,
+            remainder,
+            mask,
+            sifter.directions,
+            sifter.rule,
+            n_threads,
+            chunk_size,
+            allocate,
+        )
+    else:
+        work = workspace_for(remainder, sifter.directions, sifter.alpha, -1.0, chunk_size, allocate)
+        mode = peel_channels(monitor, work, sifter.rule, n_threads, allocate)
+        is_sound = work.progress[0]["n_usable"] == len(sifter.directions)
     seals = [
         sha256(mode.imf[:, piece.within(zone)].tobytes()).hexdigest() if zone and is_sound else None
         for zone in piece.zones

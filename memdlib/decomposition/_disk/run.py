@@ -22,7 +22,7 @@ from .._spans import gaps_between
 from .levels import Levels, longest_window, usual_block_size
 from .pieces import Sifter
 from .scratch import ScratchFiles
-from .staging import Part, copy_input, prepare_channels, prepare_series, steps
+from .staging import Part, copy_input, measure_for_masks, prepare_channels, prepare_series, steps
 from .store import Store, check_room, chunk_shape, claiming
 
 _IMFS_USUALLY_CUT = 7  # slower ones may be sifted in one piece, in more scratch files
@@ -67,8 +67,7 @@ def sift_to_disk(
     """With `any_seed`, that of an unfinished run takes the place of the one in `settings`."""
     from tqdm.auto import tqdm
 
-    if settings.get("masks"):
-        raise ValueError("masks cannot go with out. Leave one of them out.")
+    sifter = sifter._replace(masks=tuple(f / settings["sfreq"] for f in settings.get("masks", ())))
     n_channels, n_times = _check_shape(source)
     n_rows, folder = n_channels + settings.get("n_noise", 0), destination.folder
     settings = {**settings, "algorithm_version": ALGORITHM_VERSION}
@@ -94,10 +93,15 @@ def sift_to_disk(
         }
         store, settings = _open(destination, json.loads(json.dumps(run)), earlier, any_seed, sifter)
         parts = _prepare(staged, source, settings)
+        for part in parts if sifter.masks else ():
+            together = sifter.directions is not None
+            measure_for_masks(staged, part, settings["mask_amplitude"], together)
         remainders = staged, scratch.zeros(staged.shape)
         levels = Levels(store, remainders, scratch, sifter, block_size, n_jobs, bar.update)
         active, level, most = parts, 0, settings["max_imfs"]
-        while active := [p for p in active if level < most_imfs(len(range(*p.span)), most)]:
+        while active := [
+            p for p in active if level < (len(sifter.masks) or most_imfs(len(range(*p.span)), most))
+        ]:
             level += 1
             bar.set_description(f"IMF {level}" + f" of {most}" * bool(most), refresh=False)
             bar.reset(sum(levels.remainder(part).size for part in active))

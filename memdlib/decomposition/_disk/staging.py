@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from memdlib._checks import FloatArray, check_signal
 
 from .._input import Input
+from .._masks import mask_amplitude
 from .._noise import noise_generator, rises
 from .._scales import scales_by
 from .._sifting import noise_floor, normalise
@@ -32,6 +33,7 @@ class Part:
     exponent: NDArray[np.int32]  # with `scales`, leads back to the input's units
     scales: FloatArray | float
     floor: FloatArray  # for each row, or one for all
+    mask_amplitude: FloatArray | None = None
     n_sifts: list[NDArray[np.int64]] = field(default_factory=list)  # of each IMF so far
     converged: list[NDArray[np.bool_]] = field(default_factory=list)
 
@@ -103,6 +105,11 @@ def prepare_channels(
         exponent = exponent + further
     all_scales = 1.0 if scales is None else np.vstack([scales, np.ones((len(noise), 1))])
     return Part(slice(0, len(rows)), span, exponent, all_scales, noise_floor(ends).max()[None])
+
+
+def measure_for_masks(staged: FloatArray, part: Part, given: float | None, together: bool) -> None:
+    variances = np.array([_variance(row) for row in staged[part.rows, slice(*part.span)]])
+    part.mask_amplitude = mask_amplitude(variances, part.exponent, given, together)
 
 
 def _normalise(rows: FloatArray, axis: int | None) -> tuple[NDArray[np.int32], FloatArray]:
