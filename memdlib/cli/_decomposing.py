@@ -1,5 +1,6 @@
 """The work of `memdlib decompose`, apart from its options so that `--help` imports none of it."""
 
+import errno
 import re
 import sys
 from contextlib import suppress
@@ -10,9 +11,10 @@ from typing import Any
 
 import mne
 
-from memdlib.decomposition import MAX_CHANNELS, METHODS
+from memdlib.decomposition import MAX_CHANNELS, METHODS, fits_in_memory
 from memdlib.explorer import (
     MOST_SHOWN,
+    Analysis,
     Destination,
     Opened,
     Selection,
@@ -21,11 +23,12 @@ from memdlib.explorer import (
     check_fif_names,
     counted,
     cut,
+    first_excerpt,
     open_file,
     result_name,
     summary,
 )
-from memdlib.io import ReadError, listed, match_channels, printable
+from memdlib.io import MAX_VALUES, ReadError, count_times, listed, match_channels, printable
 
 _LONG = 50_000  # samples, from which the default stop rule seldom holds early
 _ONLY_OPTIONS = r"sfreq|picks|tmin|tmax|time_column|n_(?:noise|directions|ensemble|jobs)|"
@@ -67,7 +70,15 @@ class Job:
         name = result_name(source, self.method)
         destination = Destination(self.out.expanduser(), name, self.formats, source, self.overwrite)
         destination.check()
-        opened, picks = self._open()
+        opened, picks = self._open(self.reading | {"preload": False})
+        to_disk = self._needs_disk(opened, picks, options)
+        if not (to_disk or opened.recording.preload):
+            opened, picks = self._open(self.reading)
+        if to_disk and self.formats:
+            raise ValueError(
+                f"The result is too large for memory, and so for --format {self.formats[0]}. Leave "
+                "that out to get a Zarr store, or export a span with --tmin and --tmax."
+            )
         if self.method == "memd" and len(picks) > MAX_CHANNELS:
             raise ValueError(
                 f"memd takes up to {MAX_CHANNELS} channels, and there are {len(picks)}. "
@@ -77,14 +88,48 @@ class Job:
             check_fif_names(picks)
         shown = self._shown(picks)
         self._announce(opened, picks)
-        part = cut(opened, Selection(tuple(picks)))
-        analysis = analyse(part, self.method, options, n_jobs=self.jobs, progress=not self.quiet)
+        if to_disk:
+            analysis = self._analyse_on_disk(opened, picks, options, destination)
+        else:
+            analysis = self._analyse(opened, picks, options)
         self._say(f"{analysis.title}. {summary(analysis)}")
         for caution in analysis.cautions():
             print(f"Note: {caution}", file=sys.stderr)
         moving = [name for i, name in enumerate(analysis.ch_names) if analysis.imfs[:, :, i].any()]
         for path in destination.write(analysis, shown or channels_to_show(moving or picks)):
             self._say(f"Wrote {path}")
+
+    def _needs_disk(self, opened: Opened, picks: list[str], options: dict[str, Any]) -> bool:
+        if opened.is_epochs or "out" not in signature(METHODS[self.method]).parameters:
+            return False
+        n_times, n_rows = count_times(opened.recording), len(picks) + options.get("n_noise", 0)
+        n_directions = options.get("n_directions", max(64, 2 * n_rows))
+        masks = options.get("masks")
+        max_imfs = len(masks) if isinstance(masks, list) else options.get("max_imfs")
+        is_readable = opened.recording.preload or len(opened.kinds) * n_times <= MAX_VALUES
+        return not (is_readable and fits_in_memory(n_rows, n_times, max_imfs, n_directions))
+
+    def _analyse(self, opened: Opened, picks: list[str], options: dict[str, Any]) -> Analysis:
+        part = cut(opened, Selection(tuple(picks)))
+        return analyse(part, self.method, options, n_jobs=self.jobs, progress=not self.quiet)
+
+    def _analyse_on_disk(
+        self, opened: Opened, picks: list[str], options: dict[str, Any], destination: Destination
+    ) -> Analysis:
+        store = str(destination.folder / f"{destination.name}.zarr")
+        self._say(
+            f"This is too large for memory, so the result goes block by block to {store}. "
+            "If the run is stopped, the same command resumes it."
+        )
+        destination.folder.mkdir(parents=True, exist_ok=True)
+        options = options | {"out": store} | ({"overwrite": True} if self.overwrite else {})
+        try:
+            return first_excerpt(self._analyse(opened, picks, options), store)
+        except OSError as error:
+            if not isinstance(error, FileExistsError) and error.errno != errno.ENOSPC:
+                raise
+            message = (error.strerror or str(error)).replace("overwrite=True", "--overwrite")
+            raise ValueError(message.replace("another out", "another --out")) from error
 
     def _method_options(self) -> dict[str, Any]:
         options = {name: value for name, value in self.sifting.items() if value is not None}
@@ -107,23 +152,23 @@ class Job:
                 options["alpha"] = float(options["alpha"])
         return options
 
-    def _open(self) -> tuple[Opened, list[str]]:
+    def _open(self, reading: dict[str, Any]) -> tuple[Opened, list[str]]:
         """Return the recording, and the channels to decompose."""
-        picks = self.reading["picks"]
+        picks = reading["picks"]
         if not picks:
-            opened = open_file(self.file, self.reading)
+            opened = open_file(self.file, reading)
             return opened, opened.usual_channels()
         if len(picks) == 1 and picks[0] in mne.io.get_channel_type_constants():
-            opened = open_file(self.file, self.reading | {"picks": None})
+            opened = open_file(self.file, reading | {"picks": None})
             typed = [name for name, kind in opened.kinds.items() if kind == picks[0]]
             if typed and picks[0] not in opened.kinds:
                 return opened, typed
         try:
-            opened = open_file(self.file, self.reading)
+            opened = open_file(self.file, reading)
         except ReadError:
             if (split := _split(picks)) == picks:
                 raise
-            opened = open_file(self.file, self.reading | {"picks": split})
+            opened = open_file(self.file, reading | {"picks": split})
         return opened, list(opened.kinds)
 
     def _shown(self, picks: list[str]) -> list[str]:
@@ -146,7 +191,7 @@ class Job:
                 f"Decomposing {counted(len(picks), f'{kinds[picks[0]]} channel')}: "
                 f"{listed(picks, 40)}. --picks chooses others."
             )
-        if len(opened.recording.times) > _LONG and self.sifting["stop"] is None:
+        if count_times(opened.recording) > _LONG and self.sifting["stop"] is None:
             self._say("For a recording this long, --stop fixed is much quicker.")
 
     def _say(self, line: str) -> None:
@@ -163,6 +208,7 @@ class Job:
 
         prefix = f"{self.file.name}: "
         rest = re.sub(r"^x\b", "The recording", message.removeprefix(prefix))
+        rest = rest.replace(" with out='name.zarr'", "")
         rest = rest.replace("skip_by_annotation=()", "--skip-by-annotation none")
         rest = re.sub(r"stop=\w+\(count=(\d+)\)", r"The stop rule, at \1 sifts,", rest)
         return printable(prefix * message.startswith(prefix) + _OPTION.sub(flagged, rest))

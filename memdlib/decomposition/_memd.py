@@ -19,7 +19,7 @@ from ._kernels.rule import Rule
 from ._kernels.workspace import LONGEST_CHUNK
 from ._mask_choice import Masks, mask_settings, stop_for
 from ._masks import sift_masked
-from ._memory import check_memory, expected_imfs
+from ._memory import check_memory, expected_imfs, workspace_bytes
 from ._noise import white_noise
 from ._result import Decomposition
 from ._scales import type_scales
@@ -140,8 +140,8 @@ def memd(
         )
     n_imfs = expected_imfs(n_times, settings["max_imfs"])
     signal_bytes = 8 * prod(batch) * n_sifted * n_times
-    workspace_bytes = n_times * (32 * (n_sifted + 8) + 5 * len(vectors))
-    check_memory(signal_bytes * (n_imfs + 1), signal_bytes + workspace_bytes)
+    working_bytes = signal_bytes + n_times * workspace_bytes(n_sifted, len(vectors))
+    check_memory(signal_bytes * (n_imfs + 1), working_bytes)
     signal = source.read()
     trials = signal.reshape(-1, n_channels, n_times)
     spans, n_threads = source.spans, 1

@@ -4,6 +4,7 @@ from math import log2
 from pathlib import Path
 
 _TOO_SMALL_TO_CHECK = 2**27
+_COPIES_TO_READ_AND_SIFT = 4
 _CGROUPS, _OWN_CGROUPS = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
 
 
@@ -19,10 +20,22 @@ def check_memory(result_bytes: int, working_bytes: int) -> None:
         raise ValueError(
             f"This decomposition needs about {needed / 1e9:,.1f} GB of memory "
             f"({result_bytes / 1e9:,.1f} GB for the result), and {available / 1e9:,.1f} GB is "
-            "available. For one long recording, give memd or emd out='name.zarr', which writes the "
-            "result to disk. Or set max_imfs, pick fewer channels, resample, or decompose fewer "
-            "trials or a shorter span at a time."
+            "available. For one long recording, memd or emd with out='name.zarr' writes the result "
+            "to disk. Or set max_imfs, pick fewer channels, resample, or decompose fewer trials or "
+            "a shorter span at a time."
         )
+
+
+def fits_in_memory(n_rows: int, n_times: int, max_imfs: int | None, n_directions: int) -> bool:
+    """Whether there is room to read a recording, sift it, and hold the result."""
+    n_copies = expected_imfs(n_times, max_imfs) + 1 + _COPIES_TO_READ_AND_SIFT
+    needed = n_times * (8 * n_rows * n_copies + workspace_bytes(n_rows, n_directions))
+    return needed <= _TOO_SMALL_TO_CHECK or needed <= available_memory()
+
+
+def workspace_bytes(n_rows: int, n_directions: int) -> int:
+    """For each sample, to sift rows together."""
+    return 32 * (n_rows + 8) + 5 * n_directions
 
 
 def check_readable(n_bytes: int) -> None:

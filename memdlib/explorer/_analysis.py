@@ -16,6 +16,7 @@ from memdlib.io import brain_channels, electrode, listed, printable
 
 # The stored unit, the unit of the figures, and the factor between them.
 _UNITS = {"V": ("V", "µV", 1e6), "T": ("T", "fT", 1e15), "grad": ("T/m", "fT/cm", 1e13)}
+_EXCERPT_VALUES = 2**24  # of all IMFs and channels
 _NO_UNIT = ("", "", 1.0)
 
 
@@ -45,6 +46,7 @@ class Analysis:
     part: Part
     decomposition: Decomposition
     code: str
+    excerpt_note: str = ""  # if the whole result is on disk
 
     @property
     def ch_names(self) -> list[str]:
@@ -93,7 +95,7 @@ class Analysis:
 
     def cautions(self) -> list[str]:
         """What a reader of the figures could not tell from them."""
-        d, cautions = self.decomposition, self._skipped()
+        d, cautions = self.decomposition, [*filter(None, [self.excerpt_note]), *self._skipped()]
         if n_capped := np.count_nonzero(~d.converged):
             cautions.append(
                 f"{n_capped:,} of {np.sum(d.n_imfs):,} IMFs reached {d.settings['max_sifts']} "
@@ -139,10 +141,9 @@ def cut(opened: Opened, selection: Selection) -> Part:
         recording = recording[selection.epoch]
         lines.append(f"recording = recording[{selection.epoch}]  # epoch {selection.epoch + 1}")
     span: dict[str, Any] = {}
-    times = recording.times
-    if selection.tmin is not None and selection.tmin > times[0]:
+    if selection.tmin is not None and selection.tmin > recording.times[0]:
         span["tmin"] = selection.tmin
-    if selection.tmax is not None and selection.tmax <= times[-1]:
+    if selection.tmax is not None and selection.tmax <= recording.times[-1]:
         span.update(tmax=selection.tmax, include_tmax=False)
     first_time = opened.first_time
     if span:
@@ -172,6 +173,21 @@ def analyse(
         d = replace(d, settings={**d.settings, "data": label})
     call = call_text(f"d = memdlib.{method}", "recording", options)
     return Analysis(part, d, f"{part.code}\n{call}\n")
+
+
+def first_excerpt(whole: Analysis, store: str) -> Analysis:
+    """What a report shows of a result on disk: as much as is quick, from the first long span."""
+    d, n_times = whole.decomposition, whole.decomposition.residue.shape[-1]
+    length = _EXCERPT_VALUES * n_times // (d.imfs.size + d.residue.size)
+    start, _ = max(d.spans, key=lambda span: min(span[1] - span[0], length))
+    stop, first_time = min(start + length, n_times), whole.part.first_time + start / whole.sfreq
+    note = (
+        f"The decomposition of all {n_times / whole.sfreq:,.10g} s is in {printable(store)}, which "
+        "memdlib.load opens. The report and its other notes are of an excerpt, from "
+        f"{first_time:.10g} to {whole.part.first_time + stop / whole.sfreq:.10g} s."
+    )
+    code = f"{whole.code}d = d.excerpt({start}, {stop})\n"
+    return Analysis(replace(whole.part, first_time=first_time), d.excerpt(start, stop), code, note)
 
 
 def channels_to_show(names: Sequence[str]) -> list[str]:

@@ -74,7 +74,8 @@ class Destination:
             base = Path(scratch, self.name)
             for kind in self.formats:
                 WRITERS[kind](analysis, base)
-            analysis.decomposition.save(f"{base}.npz")
+            if not analysis.excerpt_note:
+                analysis.decomposition.save(f"{base}.npz")
             page = report_html(analysis, shown)
             Path(f"{base}.html").write_text(page, encoding="utf-8", errors="replace")
             self.check()

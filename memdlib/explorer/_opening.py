@@ -75,6 +75,8 @@ def open_file(path: str | os.PathLike[str], options: Mapping[str, Any]) -> Opene
     """`options` are those of `read`; the ones that are None are left out."""
     given = {name: value for name, value in options.items() if value is not None}
     recording = read(path, verbose=False, **given)
+    if recording.preload:
+        given.pop("preload", None)
     opening = call_text("recording = read", repr(os.fspath(path)), given)
     is_raw = isinstance(recording, mne.io.BaseRaw)
     return Opened(

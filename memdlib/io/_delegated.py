@@ -2,6 +2,7 @@
 
 import re
 import struct
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -34,7 +35,7 @@ def read_with_mne(reader: str, file: File, options: Options) -> Loaded:
             raise ReadError(f"{problem} Export it as EDF.") from error
         raise
     load = load_epochs if isinstance(raw, mne.BaseEpochs) else load_raw  # Curry's may be
-    loaded = load(raw, options, notes)
+    loaded = load(raw, replace(options, preload=True), notes)
     # For Eximia, and for EGI's converter counts, MNE gives microvolts and calls them volts.
     raw, electric = loaded.recording, ["eeg", "eog", "ecg", "emg"]
     if "eeg" in raw and spread(raw.get_data("eeg")) > 0.1:

@@ -95,6 +95,8 @@ def read_edf(file: File, options: Options) -> Loaded:
         )
     mixed = any(counts[names[name]] != fastest for name in raw.ch_names)
     scales = {name: _SCALED_BY_MNE.get(unit, 1.0) for name, unit in units.items()}
+    if options.unit or any(voltage_unit(u) for u in units.values() if u not in _SCALED_BY_MNE):
+        options = replace(options, preload=True)  # to convert them
     loaded = load_raw(raw, options, notes, lost=lost, whole=mixed, scales=scales)
 
     types = loaded.recording.get_channel_types()

@@ -17,7 +17,7 @@ class Loaded:
         import mne
 
         recording, sfreq = self.recording, self.recording.info["sfreq"]
-        n_times = len(recording.times)
+        n_times = count_times(recording)
         size = f"{n_times:,} samples at {sfreq:g} Hz ({n_times / sfreq:g} s)"
         if isinstance(recording, mne.BaseEpochs):
             size = f"{len(recording)} epochs of {size}"
@@ -40,6 +40,11 @@ class Loaded:
         if own := recording.info["description"]:
             lines.append(f"The file's own description: {own}")
         return "\n".join(map(printable, lines))
+
+
+def count_times(recording: Any) -> int:
+    """A Raw builds its `times` when asked, and they can be huge."""
+    return int(getattr(recording, "n_times", None) or len(recording.times))
 
 
 def brain_channels(recording: Any) -> list[str]:

@@ -27,8 +27,11 @@ class Options:
     encoding: str | None
     decimal: str | None
     gaps: str | None
+    preload: bool = True
 
     def __post_init__(self) -> None:
+        if not isinstance(self.preload, bool):
+            raise TypeError(f"preload must be True or False; got {self.preload!r}.")
         if self.sfreq is not None:
             check_positive("sfreq", self.sfreq)
         if self.picks is not None and not (

@@ -1,7 +1,9 @@
 """`read`: choose the reader for a file, and tell the user what it did."""
 
+import atexit
 import os
 from collections.abc import Sequence
+from contextlib import ExitStack
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
@@ -34,6 +36,7 @@ def read(
     encoding: str | None = None,
     decimal: str | None = None,
     gaps: str | None = None,
+    preload: bool = True,
     verbose: bool = True,
 ) -> "mne.io.BaseRaw | mne.BaseEpochs":
     """Load the signals in a file as an MNE Raw, or as Epochs if it holds trials.
@@ -73,6 +76,10 @@ def read(
     gaps : "interpolate", "longest" or "join"
         What to do about missing samples: bridge them with straight lines, keep the longest
         unbroken stretch, or close them up. By default they are an error.
+    preload
+        False leaves the samples of continuous EDF, BDF, GDF, BrainVision, FIF or EEGLAB in the
+        file, unchecked, for ``memd(recording, out=...)``. Those that need mending, resampling or
+        converting are loaded all the same.
     verbose
         Whether to print the description.
 
@@ -84,12 +91,28 @@ def read(
     if not isinstance(path, str | os.PathLike):
         raise TypeError(f"path must be the path of a file; got {type(path).__name__}.")
     options = Options(
-        sfreq, picks, tmin, tmax, variable, stream, axes, time_column, unit, encoding, decimal, gaps
+        sfreq,
+        picks,
+        tmin,
+        tmax,
+        variable,
+        stream,
+        axes,
+        time_column,
+        unit,
+        encoding,
+        decimal,
+        gaps,
+        preload,
     )
     file = Path(path).expanduser()
     try:
-        with TemporaryDirectory(prefix="memdlib-", ignore_cleanup_errors=True) as scratch:
-            loaded = _load(file, Path(scratch), options)
+        with ExitStack() as cleanup:
+            folder = TemporaryDirectory(prefix="memdlib-", ignore_cleanup_errors=True)
+            scratch = Path(cleanup.enter_context(folder))
+            loaded = _load(file, scratch, options)
+            if not loaded.recording.preload and any(scratch.iterdir()):  # MNE will read from it
+                atexit.register(cleanup.pop_all().close)
     except ReadError as error:
         error.args = (f"{file.name or file}: {error.args[0]}",)
         raise

@@ -24,6 +24,7 @@ from memdlib.io._roles import (
 
 _JOIN = re.compile(r"(?i)(edge )?boundary|new segment.*")
 _SAMPLES_TO_JUDGE = 20_000
+_VALUES_TO_JUDGE = 2**23
 
 
 def load_raw(
@@ -43,12 +44,18 @@ def load_raw(
     sfreq, n_times = raw.info["sfreq"], int(raw.n_times)
     if n_times < 2:
         raise ReadError("It holds fewer than two samples.")
-    if n_times > MAX_VALUES:  # MNE builds the whole time axis even to crop
+    stays = not (options.preload or raw.preload or whole or lost or options.gaps)  # in the file
+    is_cut = options.tmin is not None or options.tmax is not None
+    if n_times > MAX_VALUES and (is_cut or not stays):  # MNE builds the whole time axis to crop
         check_values(n_times)
     triggers = _triggers(raw)
     left_out = _select(raw, options)
     span = options.span(n_times, sfreq)
     length = span.stop - span.start
+    if stays:
+        if is_cut:
+            raw.crop(span.start / sfreq, (span.stop - 1) / sfreq, verbose="error")
+        return Loaded(raw, left_out | _set_aside_unread(raw, options, triggers), notes)
     check_values(len(raw.ch_names) * (n_times if whole else length), can_read_part=not whole)
     if whole:
         raw.load_data(verbose="error")
@@ -133,6 +140,20 @@ def _select(recording: Any, options: Options) -> dict[str, str]:
 def _retype(recording: Any, types: dict[str, str]) -> None:
     if types and not recording.info["projs"]:  # MNE refuses for a channel that a projector involves
         recording.set_channel_types(types, on_unit_change="ignore", verbose="error")
+
+
+def _set_aside_unread(raw: Any, options: Options, triggers: set[str]) -> dict[str, str]:
+    """Judge the channels by their first samples. Codes cannot be restored in the file."""
+    import mne
+
+    stop = min(raw.n_times, _VALUES_TO_JUDGE // len(raw.ch_names))
+    start = mne.io.RawArray(raw.get_data(stop=stop), raw.info, verbose="error")
+    left_out = _judge_unnamed(start) if options.picks is None else {}
+    left_out |= dict.fromkeys(sorted(_triggers(start) - triggers), "triggers, not preloaded")
+    if len(left_out) == len(raw.ch_names):
+        raise ReadError("No channel is a good signal. Name those to take.", "picks")
+    raw.drop_channels(list(left_out))
+    return left_out
 
 
 def _judge_unnamed(raw: Any) -> dict[str, str]:

@@ -193,6 +193,20 @@ def test_a_killed_run_resumes_with_its_seed(killed, lost, monkeypatch):
     assert not list(killed.glob(".*"))
 
 
+def test_ctrl_c_among_threads_leaves_a_run_to_resume(monkeypatch, tmp_path):
+    def interrupted(monitor, remainder, piece, *options, sift=levels.sift_piece):
+        if piece.core.start == 10_000:
+            raise KeyboardInterrupt
+        return sift(monitor, remainder, piece, *options)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(levels, "sift_piece", interrupted)
+        with pytest.raises(KeyboardInterrupt):
+            memdlib.memd(X, out=tmp_path, seed=0, n_jobs=2, **BLOCKS)
+    stored = memdlib.memd(X, out=tmp_path, seed=0, n_jobs=2, **BLOCKS)
+    assert_array_equal(stored.imfs, memdlib.memd(X, seed=0, **OPTIONS).imfs)
+
+
 def test_another_run_is_told_what_differs(killed):
     before, other = contents(killed), X.copy()
     other[2, -1] += 1e-9

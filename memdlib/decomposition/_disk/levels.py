@@ -2,15 +2,16 @@
 
 import os
 from collections.abc import Callable, Iterator
-from contextlib import nullcontext
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, field
+from functools import partial
+from threading import Lock
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from memdlib._checks import FloatArray
 
-from .._jobs import count_workers, running
+from .._jobs import Monitor, count_workers, running
 from .._kernels.workspace import in_memory
 from .._masks import Mask
 from .._sifting import NO_IMF
@@ -22,7 +23,7 @@ from .store import Note, Store
 
 _JOB_BYTES = 220e6
 _SHORTEST_BLOCK = 2**15  # below this the overlap is most of the work
-_JOBS_PER_WORKER = 4  # at a time: joblib would let results pile up behind a slow disk
+_JOBS_PER_WORKER = 4  # sent out at a time, or their results would pile up behind a slow disk
 
 
 def usual_block_size(sifter: Sifter) -> int:
@@ -57,6 +58,7 @@ class Levels:
     block_size: int
     n_jobs: int | None
     advance: Callable[[int], object]
+    writing: Lock = field(default_factory=Lock)  # two pieces can share a chunk of the store
 
     def remainder(self, part: Part, later: int = 0) -> FloatArray:
         return self.remainders[(len(part.n_sifts) + later) % 2][part.rows, slice(*part.span)]
@@ -126,8 +128,8 @@ class Levels:
         return notes | self._sift(small, are_large=False) | self._sift(large, are_large=True)
 
     def _sift(self, jobs: list[_Job], are_large: bool) -> dict[str, Note]:
-        """Large pieces stay on this machine, where their scratch files are."""
-        from joblib import parallel_config
+        """Large pieces stay here, with their scratch files. Other processes write nothing."""
+        from joblib.parallel import get_active_backend, parallel_config
 
         n_jobs, n_threads = count_workers(self.n_jobs), 1
         n_cores = min(n_jobs, os.cpu_count() or 1)
@@ -136,37 +138,43 @@ class Levels:
         elif are_large:
             n_jobs = n_cores
         options = self.sifter, n_threads, self.scratch.zeros if are_large else in_memory
-        n_at_once = n_jobs * (1 if are_large else _JOBS_PER_WORKER)
-        notes = {}
+        run = partial(running, n_jobs=n_jobs, job_size=1, n_imfs=1, progress=False)
+
+        def arguments(job: _Job) -> tuple[Any, ...]:
+            part, piece = job
+            window = self.remainder(part)[:, piece.window]
+            return window, piece, part.floor, self._mask(part, piece), *options
+
+        def sift_and_keep(monitor: Monitor, job: _Job) -> Note:
+            return self._keep(monitor, job, sift_piece(monitor, *arguments(job)))
+
+        backend, _ = get_active_backend(prefer="threads")
+        if n_jobs == 1 or are_large or getattr(backend, "supports_sharedmem", False):
+            try:
+                with parallel_config("threading"), run(sift_and_keep, list(zip(jobs))) as kept:
+                    return {job.key: next(kept) for job in jobs}
+            finally:
+                with self.writing:  # after Ctrl-C, a thread may be in its last write
+                    pass
+        notes, n_at_once = {}, n_jobs * _JOBS_PER_WORKER
         for first in range(0, len(jobs), n_at_once):
             batch = jobs[first : first + n_at_once]
-            arguments = [
-                (
-                    self.remainder(part)[:, piece.window],
-                    piece,
-                    part.floor,
-                    self._mask(part, piece),
-                    *options,
-                )
-                for part, piece in batch
-            ]
-            with (
-                parallel_config("threading") if are_large else nullcontext(),
-                running(
-                    sift_piece, arguments, n_jobs=n_jobs, job_size=1, n_imfs=1, progress=False
-                ) as results,
-            ):
-                notes |= {job.key: self._keep(job, next(results)) for job in batch}
+            with run(sift_piece, list(map(arguments, batch))) as results:
+                notes |= {job.key: self._keep(Monitor(), job, next(results)) for job in batch}
         return notes
 
-    def _keep(self, job: _Job, sifted: Sifted) -> Note:
+    def _keep(self, monitor: Monitor, job: _Job, sifted: Sifted) -> Note:
         part, (imf, n_sifts, converged), checksum = job.part, sifted.mode, 0
         for times, within in self._steps(job) if n_sifts.max() != NO_IMF else ():
             stored = part.to_input_units(imf[:, within])
-            self.store.write_imf(len(part.n_sifts), part.rows, times, stored)
             checksum += self._subtract(job, within, imf[:, within], stored)
+            with self.writing:
+                monitor.check()
+                self.store.write_imf(len(part.n_sifts), part.rows, times, stored)
         note = Note(n_sifts.tolist(), converged.tolist(), sifted.seals, checksum)
-        self.store.note(job.key, note)
+        with self.writing:
+            monitor.check()
+            self.store.note(job.key, note)
         return note
 
     def _recover(self, job: _Job) -> bool:
