@@ -6,12 +6,14 @@ from memdlib.cooperative._segment_correlation import peak_correlations as peak_c
 from memdlib.cooperative._shape import has_p300, p300_shape
 from memdlib.cooperative._synchrony import Synchrony, intrinsic_phase_synchrony, phase_synchrony
 from memdlib.cooperative._trained import P300Classifier
+from memdlib.cooperative._transfer import TransferP300Classifier
 
 __all__ = [
     "Correlation",
     "Detection",
     "P300Classifier",
     "Synchrony",
+    "TransferP300Classifier",
     "detect_p300",
     "has_p300",
     "intrinsic_correlation",
