@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from memdlib._checks import FloatArray
+from memdlib._files import move
 
 from .._stored import COUNTS, FORMAT, FORMAT_VERSION, METADATA, SIGNALS, count_chunks, read_header
 
@@ -210,4 +211,4 @@ class Store:
         group = {"zarr_format": 3, "node_type": "group", "attributes": header}
         scratch = self._folder / ".memdlib-header"
         scratch.write_text(json.dumps(group, allow_nan=False, indent=1), encoding="utf-8")
-        scratch.replace(self._folder / METADATA)
+        move(scratch, self._folder / METADATA)
