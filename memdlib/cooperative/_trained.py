@@ -5,22 +5,19 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy.special import expit
-from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
-from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
 from memdlib._checks import FloatArray, check_integer, check_number, check_positive
+from memdlib.cooperative._evidence import EvidenceClassifier, bin_means, check_two_classes
 from memdlib.cooperative._people import Windows, each_window, window_bounds
 from memdlib.decomposition import Sensors, is_mne, read_trials, scale_types
 
-_BIN_SECONDS = 0.04
-
 
 @dataclass(eq=False, repr=False, kw_only=True)
-class P300Classifier(ClassifierMixin, BaseEstimator):
+class P300Classifier(EvidenceClassifier):
     """One shrinkage LDA for each person, with their evidence added up.
 
     Takes band-passed trials (n_trials, n_channels, n_times) with everyone's channels one after
@@ -57,13 +54,8 @@ class P300Classifier(ClassifierMixin, BaseEstimator):
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         samples, self._sensors = read_trials("X", X, sfreq=check_positive("sfreq", self.sfreq))
-        trials, labels = _check_trials(samples, self._sensors), np.asarray(y)
-        classes, counts = np.unique(labels, return_counts=True)
-        if labels.shape != trials.shape[:1] or len(classes) != 2 or counts.min() < 2:
-            raise ValueError(
-                f"y must give one of two classes for each of the {len(trials)} trials, each at "
-                f"least twice; got shape {labels.shape} with {len(classes)} classes."
-            )
+        trials = _check_trials(samples, self._sensors)
+        labels, classes, counts = check_two_classes(y, len(trials))
         if len(flat := np.flatnonzero((np.ptp(trials, axis=-1) == 0).all(axis=0))):
             raise ValueError(f"Channel {flat[0]} of X is flat in every trial. Leave it out.")
         self.models_ = [
@@ -91,28 +83,12 @@ class P300Classifier(ClassifierMixin, BaseEstimator):
         log_odds = np.column_stack([model.decision_function(x) for model, x in pairs])
         return log_odds - self._log_prior_odds
 
-    def decision_function(self, X: ArrayLike) -> FloatArray:
-        """Return the group's log-odds of the second class, (n_trials,)."""
-        return self.person_scores(X).sum(axis=1) + self._log_prior_odds
-
     def predict_proba(self, X: ArrayLike) -> FloatArray:
         return expit(np.outer(self.decision_function(X), [-1, 1]))
-
-    def predict(self, X: ArrayLike) -> NDArray:
-        is_second = self.decision_function(X) > 0
-        return self.classes_[is_second.astype(np.intp)]
-
-    def __sklearn_tags__(self) -> Tags:
-        tags = super().__sklearn_tags__()
-        tags.input_tags.two_d_array = False
-        tags.input_tags.three_d_array = True
-        tags.classifier_tags.multi_class = False
-        return tags
 
     def _features(self, trials: FloatArray) -> list[FloatArray]:
         sfreq = check_positive("sfreq", self.sfreq)
         tmin = self._sensors.tmin if self._sensors else check_number("tmin", self.tmin)
-        width = max(1, round(_BIN_SECONDS * sfreq))
         given = [trials.shape[1]] if self.n_channels is None else self.n_channels
         counts = [check_integer("n_channels", n, low=1) for n in np.ravel(given).tolist()]
         if sum(counts) != trials.shape[1]:
@@ -124,10 +100,8 @@ class P300Classifier(ClassifierMixin, BaseEstimator):
         features = []
         for index, window in enumerate(each_window(self.windows, len(people))):
             first, last = window_bounds(f"person {index}", window, trials.shape[-1], sfreq, tmin)
-            bins = np.array_split(
-                people[index][..., first:last], max(1, (last - first) // width), axis=-1
-            )
-            features.append(np.hstack([samples.mean(axis=-1) for samples in bins]))
+            means = bin_means(people[index][..., first:last], sfreq)
+            features.append(means.mT.reshape(len(means), -1))
         return features
 
 
