@@ -1,5 +1,6 @@
 """Refusing work that cannot fit in memory."""
 
+import sys
 from math import log2
 from pathlib import Path
 
@@ -31,6 +32,10 @@ def fits_in_memory(n_rows: int, n_times: int, max_imfs: int | None, n_directions
     n_copies = expected_imfs(n_times, max_imfs) + 1 + _COPIES_TO_READ_AND_SIFT
     needed = n_times * (8 * n_rows * n_copies + workspace_bytes(n_rows, n_directions))
     return needed <= _TOO_SMALL_TO_CHECK or needed <= available_memory()
+
+
+def count_that_fit(n_bytes: int) -> int:
+    return available_memory() // n_bytes if n_bytes > _TOO_SMALL_TO_CHECK else sys.maxsize
 
 
 def workspace_bytes(n_rows: int, n_directions: int) -> int:

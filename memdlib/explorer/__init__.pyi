@@ -1,3 +1,4 @@
+from ._analysis import Analysis as Analysis
 from ._analysis import Selection as Selection
 from ._analysis import analyse as analyse
 from ._analysis import channels_to_show as channels_to_show

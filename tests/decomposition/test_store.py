@@ -145,6 +145,8 @@ def test_what_does_not_fit_is_refused_with_the_way_out(results, monkeypatch):
     assert stored.excerpt(0, 1000).reconstruct().shape == (3, 1000)
     with pytest.raises(ValueError, match="out="):
         memdlib.memd(X)
+    with pytest.raises(ValueError, match="Lower block_size"):
+        memdlib.memd(X, out=results[0].with_name("other"))
 
 
 def test_zarr_alone_opens_it(results):
@@ -174,15 +176,15 @@ def test_a_store_that_is_not_whole_never_reads_as_zeros(copy):
         stored.imfs[0]
 
 
-@pytest.mark.parametrize("lost", [None, "imfs/c/1/0/0", "journal.jsonl"])
+@pytest.mark.parametrize("lost", [None, "imfs/c/1/0/0", "noise_imfs/c/1/0/0", "journal.jsonl"])
 def test_a_killed_run_resumes_with_its_seed(killed, lost, monkeypatch):
     with pytest.raises(ValueError, match="unfinished"):
         memdlib.load(killed)
     seed = _stored.read_header(killed)["run"]["settings"]["seed"]
-    if lost == "journal.jsonl":
-        os.truncate(killed / lost, (killed / lost).stat().st_size - 9)
-    elif lost:
+    if lost == "imfs/c/1/0/0":
         (killed / lost).unlink()
+    elif lost:
+        os.truncate(killed / lost, (killed / lost).stat().st_size - 9)
     sifted, sift = [], levels.sift_piece
     monkeypatch.setattr(levels, "sift_piece", lambda *job: sifted.append(1) or sift(*job))
     stored = memdlib.memd(X, out=killed, **BLOCKS)

@@ -36,7 +36,7 @@ def test_picks_and_a_span(tmp_path, name):
 @pytest.mark.parametrize("name", WRITERS)
 def test_samples_can_be_left_in_the_file(tmp_path, name):
     raw = read(WRITERS[name](tmp_path / name), picks=["t3"], tmin=0.4, preload=False)
-    assert raw.preload != name.endswith(("df", "fif", "vhdr", "set")) or name.endswith("xdf")
+    assert raw.preload != name.endswith(("edf", "bdf", "gdf", "fif", "vhdr"))
     assert_signal(raw.copy().load_data(verbose="error"), SIGNAL[[2], 100:], ["T7"])
 
 

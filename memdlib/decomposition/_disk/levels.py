@@ -14,6 +14,7 @@ from memdlib._checks import FloatArray
 from .._jobs import Monitor, count_workers, running
 from .._kernels.workspace import in_memory
 from .._masks import Mask
+from .._memory import count_that_fit
 from .._sifting import NO_IMF
 from .pieces import Piece, Sifted, Sifter, sift_piece
 from .scratch import ScratchFiles
@@ -150,6 +151,8 @@ class Levels:
 
         backend, _ = get_active_backend(prefer="threads")
         if n_jobs == 1 or are_large or getattr(backend, "supports_sharedmem", False):
+            n_fit = count_that_fit(2 * self.block_size * self.sifter.bytes_per_sample)
+            run = partial(run, n_jobs=max(1, min(n_jobs, n_fit)))
             try:
                 with parallel_config("threading"), run(sift_and_keep, list(zip(jobs))) as kept:
                     return {job.key: next(kept) for job in jobs}

@@ -15,7 +15,7 @@ from memdlib._checks import FloatArray, check_integer
 from .._assembly import ALGORITHM_VERSION
 from .._input import Input
 from .._jobs import count_workers
-from .._memory import check_memory, expected_imfs
+from .._memory import count_that_fit, expected_imfs
 from .._result import Decomposition, describe, load
 from .._sifting import NO_IMF, most_imfs
 from .._spans import gaps_between
@@ -137,7 +137,11 @@ def _check_resources(
 ) -> None:
     longest = max(stop - start for start, stop in source.spans)
     n_workers = min(count_workers(n_jobs), os.cpu_count() or 1)
-    check_memory(0, min(block_size, longest) * sifter.bytes_per_sample)
+    if not count_that_fit(job_bytes := min(block_size, longest) * sifter.bytes_per_sample):
+        raise ValueError(
+            f"A block of {min(block_size, longest):,} samples takes {job_bytes / 1e9:,.1f} GB to "
+            "sift, which is not available. Lower block_size, or pick fewer channels."
+        )
     signal_bytes = 8 * n_rows * source.shape[-1]
     scratch_bytes = 2 * signal_bytes
     n_imfs = expected_imfs(longest, settings["max_imfs"])

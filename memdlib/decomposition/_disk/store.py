@@ -6,6 +6,7 @@ import re
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from math import prod
 from pathlib import Path
 from typing import Any, NamedTuple
 from uuid import uuid4
@@ -140,6 +141,10 @@ class Store:
         for name in SIGNALS[: 2 + bool(self._run["settings"].get("n_noise"))]:
             array = zarr.open_array(self._files, path=name, mode="r+")
             self._arrays[name] = array.with_config(_CONFIG)
+            # A power cut can leave chunks short. Their pieces will be sifted again.
+            for path in (self._folder / name / "c").rglob("*"):
+                if path.is_file() and path.stat().st_size < 8 * prod(array.chunks):
+                    path.unlink()
         journal = self._folder / _JOURNAL
         for line in journal.read_bytes().splitlines() if journal.exists() else ():
             with suppress(TypeError, ValueError):  # cut short by the kill
