@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.fft import irfft, rfft
+from scipy.fft import irfft, next_fast_len, rfft
 
 from memdlib._checks import FloatArray
 from memdlib.decomposition import Decomposition
 from memdlib.spectral._grid import Grid, TimeFrequency
 from memdlib.spectral._input import check_imfs, check_rate
+from memdlib.spectral._padding import pad_ends
 from memdlib.spectral._signal import OWN_START, Signal, by_span, first_time, read_signal, spans_of
 
 
@@ -29,15 +30,18 @@ class MarginalSpectrum(NamedTuple):
     freqs: FloatArray
 
 
-def instantaneous(x: ArrayLike, *, sfreq: float | None = None) -> Instantaneous:
+def instantaneous(x: ArrayLike, *, sfreq: float | None = None, pad: bool = False) -> Instantaneous:
     """Return (amplitude, phase, frequency) of the analytic signal of `x` (..., n_times).
 
     They make sense for one oscillation about zero, such as an IMF. The transform treats `x` as
     periodic, so distrust a few cycles at each end. The frequency is the centred difference of the
     phase, and can be negative where the amplitude nearly vanishes. Zeros give zeros.
+
+    `pad` first continues each end as a fading sinusoid of the frequency there, which removes most
+    of that error. It takes up to three times the memory.
     """
     signal = read_signal(x, sfreq)
-    analytic = partial(_instantaneous, sfreq=signal.sfreq)
+    analytic = partial(_instantaneous, sfreq=signal.sfreq, pad=pad)
     return Instantaneous(*by_span(analytic, signal.samples, signal.long_spans(2)))
 
 
@@ -48,6 +52,7 @@ def hilbert_huang(
     freqs: ArrayLike | None = None,
     tmin: float = OWN_START,
     max_times: int | None = 1000,
+    pad: bool = False,
 ) -> TimeFrequency:
     """Return the Hilbert-Huang spectrum of each series, as (power, freqs, times).
 
@@ -68,6 +73,8 @@ def hilbert_huang(
     max_times
         A longer series is averaged into this many time bins. None keeps every sample. Spans that
         were skipped do not count towards a bin's mean, and a bin within one is 0.
+    pad
+        Continue the ends of each IMF first, as in `instantaneous`.
     """
     series, sfreq = check_imfs(imfs), check_rate(imfs, sfreq)
     signal = Signal(series, sfreq, first_time(imfs, tmin), spans_of(imfs, series))
@@ -76,23 +83,31 @@ def hilbert_huang(
     power = np.empty(series.shape[:-2] + grid.shape)
     for index in np.ndindex(series.shape[:-2]):
         amplitude, _, frequency = by_span(
-            partial(_instantaneous, sfreq=sfreq), series[index], spans
+            partial(_instantaneous, sfreq=sfreq, pad=pad), series[index], spans
         )
         power[index] = grid.collect(frequency, amplitude**2 / 2, binned=True)
     return TimeFrequency(power, grid.freqs, grid.times)
 
 
 def marginal_spectrum(
-    imfs: Decomposition | ArrayLike, *, sfreq: float | None = None, freqs: ArrayLike | None = None
+    imfs: Decomposition | ArrayLike,
+    *,
+    sfreq: float | None = None,
+    freqs: ArrayLike | None = None,
+    pad: bool = False,
 ) -> MarginalSpectrum:
     """Return (power, freqs): the mean over time of `hilbert_huang`, whose arguments these are."""
-    spectrum = hilbert_huang(imfs, sfreq=sfreq, freqs=freqs, max_times=1)
+    spectrum = hilbert_huang(imfs, sfreq=sfreq, freqs=freqs, max_times=1, pad=pad)
     return MarginalSpectrum(spectrum.power[..., 0], spectrum.freqs)
 
 
-def _instantaneous(signal: FloatArray, sfreq: float) -> Instantaneous:
+def _instantaneous(signal: FloatArray, sfreq: float, pad: bool) -> Instantaneous:
+    if not isinstance(pad, bool | np.bool_):
+        raise TypeError(f"pad must be True or False; got {pad!r}.")
+    padded, own = pad_ends(signal) if pad else (signal, slice(None))
+    n_fft = next_fast_len(padded.shape[-1], real=True) if pad else signal.shape[-1]
     # Two real transforms do half the work of scipy.signal.hilbert's complex ones.
-    quadrature = irfft(-1j * rfft(signal), signal.shape[-1])
+    quadrature = irfft(-1j * rfft(padded, n_fft), n_fft)[..., own]
     phase = np.arctan2(quadrature + 0.0, signal + 0.0)  # -0.0 would have a phase of pi
     turns = np.diff(phase) / (2 * np.pi)
     turns -= np.rint(turns)

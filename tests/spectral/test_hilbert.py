@@ -110,3 +110,37 @@ def test_a_long_recording_needs_less_memory_than_its_imfs():
 def test_bad_input_is_named(imfs, options, message):
     with pytest.raises(ValueError, match=message):
         spectral.hilbert_huang(imfs, sfreq=SFREQ, **options)
+
+
+def test_padding_mends_the_ends_of_a_chirp():
+    """The manual quotes these figures: medians over 32 phases, in the first and last 0.25 s."""
+    chirps = np.cos(2 * np.pi * (5 * TIMES + 25 / 8 * TIMES**2 + np.c_[:32] / 32))
+    ends, errors = np.r_[:40, -40:0], []
+    for pad in (False, True):
+        frequency = spectral.instantaneous(chirps, sfreq=SFREQ, pad=pad).frequency
+        wrong = (frequency - 5 - 25 / 4 * TIMES)[:, ends]
+        errors.append(np.median(np.sqrt(np.mean(wrong**2, axis=1))))
+    assert errors == pytest.approx([1.18, 0.07], abs=0.005)
+
+
+@pytest.mark.parametrize("hz", [3.3, 10.3, 61.1])
+def test_with_padding_a_tone_keeps_its_bin_to_the_last_sample(hz):
+    options = {"sfreq": SFREQ, "freqs": [hz - 0.2, hz, hz + 0.2]}
+    padded = spectral.hilbert_huang([tone(hz)], **options, pad=True).power
+    assert padded[1] == pytest.approx(0.5, rel=0.01)
+    plain, whole = (spectral.marginal_spectrum([tone(hz)], **options, pad=p) for p in (False, True))
+    assert plain.power[1] < 0.48 < whole.power[1]
+
+
+def test_padding_takes_each_series_alone_in_any_unit():
+    x = np.array([tone(3.3), np.zeros(640), np.ones(640), TIMES, (-1.0) ** np.arange(640)])
+    together = np.array(spectral.instantaneous(x, sfreq=SFREQ, pad=True))
+    assert np.isfinite(together).all()
+    assert not together[:, 1].any()
+    assert together[0].max() < 3 * x.max()
+    for unit in (1e-200, 1e200):
+        alone = spectral.instantaneous(unit * x[0], sfreq=SFREQ, pad=True)
+        assert alone.frequency == pytest.approx(together[2, 0])
+    assert np.isfinite(spectral.instantaneous([1, 2], sfreq=SFREQ, pad=True)).all()
+    with pytest.raises(TypeError, match="pad must be True or False"):
+        spectral.instantaneous(x, sfreq=SFREQ, pad="reflect")
