@@ -1,6 +1,7 @@
 """Turning an estimator's parameters into a call of one of the decompositions."""
 
 from inspect import signature
+from typing import Any
 
 import numpy as np
 from sklearn.base import BaseEstimator
@@ -9,15 +10,22 @@ from memdlib._checks import FloatArray, check_integer, check_option
 from memdlib.decomposition import METHODS
 
 
-def decompose(estimator: BaseEstimator, trials: FloatArray, *, n_imfs: int | None) -> FloatArray:
+def decompose(
+    estimator: BaseEstimator,
+    trials: FloatArray,
+    *,
+    n_imfs: int | None,
+    fitted: dict[str, Any] | None = None,
+) -> FloatArray:
     """Return the IMFs, (n_trials, n_imfs, n_channels, n_times), by the estimator's `method`.
 
     Every parameter of the estimator that the method has too (`alpha`, `n_noise`, `n_ensemble`,
     `seed`, `n_jobs` ...) is passed on. The others are ignored, so that one grid search can compare
     methods. The result has exactly `n_imfs` IMFs, padded with zeros, so that its shape does not
-    depend on the trials; None gives as many as the richest trial has.
+    depend on the trials; None gives as many as the richest trial has. `fitted` replaces
+    parameters with what `fit` made of them.
     """
-    parameters = estimator.get_params(deep=False)
+    parameters = estimator.get_params(deep=False) | (fitted or {})
     method = METHODS[check_option("method", parameters["method"], METHODS)]
     shared = (signature(method).parameters & parameters.keys()) - {"picks"}  # which is for MNE
     options = {name: parameters[name] for name in shared}

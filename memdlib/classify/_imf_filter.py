@@ -15,7 +15,15 @@ from memdlib.classify._covariance import summed_imf_covariances
 from memdlib.classify._decomposer import decompose
 from memdlib.classify._input import ChannelTransformer, check_passband, check_two_classes
 from memdlib.classify._protocols import choose_candidate, neighbouring_runs
-from memdlib.decomposition import StopRule, scale_types, unscale_types
+from memdlib.decomposition import (
+    USUAL_STOP,
+    Masks,
+    StopRule,
+    choose_masks,
+    inspect_input,
+    scale_types,
+    unscale_types,
+)
 from memdlib.spectral import mean_frequency
 
 
@@ -44,6 +52,9 @@ class IMFFilter(ChannelTransformer, auto_wrap_output_keys=None):
         "memd", "emd", "eemd" or "ceemdan".
     alpha, n_noise, noise_snr_db, n_directions, directions
         As in `memdlib.memd`; the other methods ignore them.
+    masks
+        As in `memdlib.memd`, for "memd" and "emd". They need `sfreq`, and "auto" finds them in
+        `fit`. With masks, ``stop="rilling"`` stands for their usual five sifts.
     n_ensemble, noise_std
         As in `memdlib.eemd` and `memdlib.ceemdan`; the other methods ignore them.
     stop, max_sifts, seed, n_jobs
@@ -53,6 +64,8 @@ class IMFFilter(ChannelTransformer, auto_wrap_output_keys=None):
     ----------
     imfs_
         The indices that are kept; None with `band`, where they differ between trials.
+    masks_
+        The masks in Hz, or None.
     n_channels_in_
     """
 
@@ -68,6 +81,7 @@ class IMFFilter(ChannelTransformer, auto_wrap_output_keys=None):
     noise_snr_db: float = 20.0
     n_directions: int | None = None
     directions: str | ArrayLike = "auto"
+    masks: Masks = None
     n_ensemble: int = 100
     noise_std: float = 0.2
     stop: str | StopRule = "rilling"
@@ -95,7 +109,7 @@ class IMFFilter(ChannelTransformer, auto_wrap_output_keys=None):
     def _filter(self, trials: FloatArray, modes: FloatArray | None) -> FloatArray:
         if modes is None:
             n_imfs = self.max_imfs if self.imfs_ is None else max(self.imfs_) + 1
-            modes = decompose(self, scale_types(trials, self._sensors), n_imfs=n_imfs)
+            modes = self._decompose(scale_types(trials, self._sensors), n_imfs)
         kept = self._sum_kept(modes)
         blank = ((np.ptp(trials, axis=-1) > 0) & ~kept.any(axis=-1)).any(axis=1)
         if blank.any():
@@ -120,13 +134,38 @@ class IMFFilter(ChannelTransformer, auto_wrap_output_keys=None):
         return unscale_types(kept, self._sensors)
 
     def _passband(self) -> tuple[float, float, float]:
-        return check_passband(self.band, self._sensors.sfreq if self._sensors else self.sfreq)
+        return check_passband(self.band, self._rate())
+
+    def _rate(self) -> float | None:
+        return self._sensors.sfreq if self._sensors else self.sfreq
+
+    def _decompose(self, trials: FloatArray, n_imfs: int | None) -> FloatArray:
+        masks = getattr(self, "masks_", None)  # an estimator pickled by an earlier release has none
+        if masks is None:
+            return decompose(self, trials, n_imfs=n_imfs)
+        stop = USUAL_STOP if self.stop == "rilling" else self.stop
+        masked = {"masks": masks[:n_imfs], "sfreq": self._rate(), "stop": stop}
+        return decompose(self, trials, n_imfs=len(masks[:n_imfs]), fitted=masked)
+
+    def _fit_masks(self, trials: FloatArray) -> list[float] | None:
+        if self.masks is None:
+            return None
+        if self.method not in ("memd", "emd"):
+            raise ValueError(f"masks need method 'memd' or 'emd'; got {self.method!r}.")
+        most = self.max_imfs if self.imfs is None else None
+        masks = choose_masks(inspect_input(trials), self.masks, self._rate(), most)
+        if self.imfs is not None and max(_check_indices(self.imfs)) >= len(masks):
+            raise ValueError(
+                f"imfs must be below {len(masks)}: the masks {masks} give one IMF each, counted "
+                f"from 0; got {self.imfs!r}."
+            )
+        return masks
 
     def _fit(self, trials: FloatArray, y: ArrayLike | None) -> FloatArray | None:
         """Return the IMFs, if the selection needed them."""
         if self.imfs is not None and self.band is not None:
             raise ValueError(f"Give imfs or band, not both; got {self.imfs!r} and {self.band!r}.")
-        modes, kept = None, None
+        self.masks_, modes, kept = self._fit_masks(trials), None, None
         if self.imfs is not None:
             kept = _check_indices(self.imfs)
         elif self.band is not None:
@@ -146,7 +185,7 @@ class IMFFilter(ChannelTransformer, auto_wrap_output_keys=None):
     ) -> tuple[FloatArray, tuple[int, ...]]:
         _, is_second = check_two_classes("y", y, len(trials))
         n_folds = check_integer("n_folds", self.n_folds, low=2)
-        modes = decompose(self, trials, n_imfs=self.max_imfs)
+        modes = self._decompose(trials, self.max_imfs)
         # CSP cannot be fitted to an IMF that is mostly padding.
         share = modes.any(axis=-1).mean(axis=(0, 2))
         n_common = int(np.sum(share >= 0.9 * share[0]))

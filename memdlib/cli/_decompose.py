@@ -42,6 +42,7 @@ def decompose(
     noise_snr_db: Annotated[float | None, _Sifting] = None,
     n_directions: Annotated[int | None, _Sifting] = None,
     directions: Annotated[Literal["auto", "hammersley", "balanced"] | None, _Sifting] = None,
+    masks: Annotated[list[str] | None, _Sifting, _Several] = None,
     n_ensemble: Annotated[int | None, _Sifting] = None,
     noise_std: Annotated[float | None, _Sifting] = None,
     seed: Annotated[int, _Sifting] = 0,
@@ -103,6 +104,8 @@ def decompose(
         memd: by default 64, or twice the channels if that is more.
     directions
         memd: how the directions are spread.
+    masks
+        memd, emd: one IMF near each frequency in Hz, as in `--masks 50 25 12.5`; or auto.
     n_ensemble
         eemd, ceemdan: noisy copies of each channel. By default 100.
     noise_std

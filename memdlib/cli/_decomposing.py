@@ -22,6 +22,7 @@ from memdlib.explorer import (
     counted,
     cut,
     open_file,
+    parse_masks,
     result_name,
     summary,
 )
@@ -30,7 +31,7 @@ from memdlib.io import ReadError, listed, match_channels, printable
 _LONG = 50_000  # samples, from which the default stop rule seldom holds early
 _ONLY_OPTIONS = r"sfreq|picks|tmin|tmax|time_column|n_(?:noise|directions|ensemble|jobs)|"
 _ONLY_OPTIONS += r"noise_(?:snr_db|std)|max_(?:imfs|sifts)"
-_ALSO_WORDS = "alpha|seed|stop|directions|variable|stream|axes|unit|encoding|decimal|gaps|out"
+_ALSO_WORDS = "alpha|masks|seed|stop|directions|variable|stream|axes|unit|encoding|decimal|gaps|out"
 _OPTION = re.compile(
     r"""(?<!\w)'[^']*'|"[^"]*"|"""  # quoted text is the user's, and is passed over
     rf"(?<![\w/\\.-])(?P<name>(?:{_ONLY_OPTIONS})(?![\w/\\]|\.\w)|"
@@ -102,6 +103,8 @@ class Job:
             raise ValueError("--noise-snr-db sets the level of noise channels; add --n-noise.")
         if options.get("skip_by_annotation") == ["none"]:
             options["skip_by_annotation"] = []
+        if "masks" in options:
+            options["masks"] = parse_masks(" ".join(options["masks"]))
         if "alpha" in options:
             with suppress(ValueError):  # memd knows which words it takes
                 options["alpha"] = float(options["alpha"])
@@ -146,7 +149,9 @@ class Job:
                 f"Decomposing {counted(len(picks), f'{kinds[picks[0]]} channel')}: "
                 f"{listed(picks, 40)}. --picks chooses others."
             )
-        if len(opened.recording.times) > _LONG and self.sifting["stop"] is None:
+        if len(opened.recording.times) > _LONG and not (
+            self.sifting["stop"] or self.sifting["masks"]
+        ):
             self._say("For a recording this long, --stop fixed is much quicker.")
 
     def _say(self, line: str) -> None:

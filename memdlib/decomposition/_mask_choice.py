@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
-from math import isclose, prod
+from math import prod
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ from ._input import Input, check_max_imfs
 from ._jobs import Monitor
 from ._kernels.rule import FIXED_COUNT, Rule
 from ._masks import Mask, masked_series, scale_for_masks
+from ._sensors import check_same_rate
 from ._sifting import NO_IMF, noise_floor, peel_rows
 from ._stop import USUAL_STOP, FixedCount, StopRule
 
@@ -99,8 +100,7 @@ def _check_rate(source: Input | None, sfreq: float | None) -> float:
             raise ValueError("masks are in Hz, so they need the sampling rate. Pass sfreq.")
         return own
     sfreq = check_positive("sfreq", sfreq)
-    if own is not None and not isclose(own, sfreq, rel_tol=1e-3):
-        raise ValueError(f"sfreq is {sfreq:g} Hz, but x is sampled at {own:g} Hz. Leave sfreq out.")
+    check_same_rate("x", own or sfreq, sfreq)
     return own or sfreq
 
 

@@ -76,8 +76,8 @@ def memd(
     directions : "auto", "hammersley", "balanced", or array, shape (n_directions, n_channels)
         "auto" is Hammersley up to 16 channels, noise included, and balanced above.
     masks : frequencies in Hz, fastest first, or "auto"
-        Sift one IMF beside a sinusoid of each frequency, which holds it to the band around and
-        above that. "auto" finds one set for the whole batch. Not with `alpha` or `n_noise`.
+        Sift one IMF beside a sinusoid of each frequency, which holds it to a band near that.
+        "auto" finds one set for the whole batch. Not with `alpha` or `n_noise`.
         The sinusoid is the last column of your own `directions`.
     sfreq : float or None
         The sampling rate in Hz, which `masks` need unless `x` is an MNE object.

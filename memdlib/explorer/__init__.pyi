@@ -3,6 +3,7 @@ from ._analysis import analyse as analyse
 from ._analysis import channels_to_show as channels_to_show
 from ._analysis import counted as counted
 from ._analysis import cut as cut
+from ._analysis import parse_masks as parse_masks
 from ._explore import explore_recording as explore_recording
 from ._export import Destination as Destination
 from ._export import result_name as result_name

@@ -85,6 +85,9 @@ class Analysis:
         if n_noise := used.get("n_noise"):
             name = f"NA-{name}"
             details.append(f"{counted(n_noise, 'noise channel')} at {used['noise_snr_db']:g} dB")
+        if masks := used.get("masks"):
+            name = f"Masked {name}"
+            details.append(f"masks of {', '.join(f'{hertz:.4g}' for hertz in masks)} Hz")
         if "n_directions" in used:
             details.append(counted(used["n_directions"], "direction"))
         if "n_ensemble" in used:
@@ -178,6 +181,14 @@ def channels_to_show(names: Sequence[str]) -> list[str]:
     """Two lines can be told apart: those over the hand areas, or else the first."""
     central = [name for name in names if electrode(name) in ("C3", "C4")]
     return (central if len(central) > 1 else list(names))[:2]
+
+
+def parse_masks(text: str) -> list[float] | str:
+    """Numbers between spaces or commas. Other text, such as "auto", is left to the method."""
+    try:
+        return [float(word) for word in text.strip("[]").replace(",", " ").split()]
+    except ValueError:
+        return text
 
 
 def counted(count: int, noun: str) -> str:

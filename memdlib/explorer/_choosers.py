@@ -7,7 +7,7 @@ from typing import Any
 import ipywidgets
 
 from memdlib.decomposition import METHODS
-from memdlib.explorer._analysis import Selection, channels_to_show
+from memdlib.explorer._analysis import Selection, channels_to_show, parse_masks
 from memdlib.explorer._opening import Opened
 from memdlib.viz import make_controls, make_input, wrapping_row
 
@@ -41,6 +41,7 @@ _OPTIONS_OF = {
     "eemd": _ENSEMBLE,
     "ceemdan": _ENSEMBLE,
 }
+_MASKED, _NOT_WITH_MASKS = ("memd", "emd"), ("alpha", "n_noise", "noise_snr_db")
 _METHOD_NAMES = {
     "memd": "MEMD: channels together",
     "emd": "EMD: each channel alone",
@@ -195,21 +196,31 @@ class MethodChooser:
 
     def __init__(self, start: Mapping[str, Any], seed: int, on_move: Callable[[], None]) -> None:
         self._seed, self._on_move = seed, on_move
-        controls = make_controls({"method": list(METHODS), **_GRID}, start, None)
+        grid = {"method": list(METHODS), **_GRID}
+        controls = make_controls(grid, {name: start[name] for name in grid}, None)
         self._controls = {control.name: control for control in controls}
         self.inputs = {control.name: make_input(control) for control in controls}
         self.inputs["method"].options = [(_METHOD_NAMES[key], i) for i, key in enumerate(METHODS)]
         self.inputs["method"].index = self._controls["method"].start
-        for widget in self.inputs.values():
+        self.masks = ipywidgets.Text(
+            start["masks"],
+            description="Masks (Hz)",
+            placeholder="auto, or such as 50 25 12.5",
+            continuous_update=False,
+            layout={"margin": self.inputs["method"].layout.margin},
+        )
+        widgets = [*self.inputs.values(), self.masks]
+        for widget in widgets:
             widget.style.description_width = "186px"
             widget.layout.max_width = None
             widget.layout.flex = "0 1 480px"
-            widget.observe(self._on_change, names="index")
-        self.row = wrapping_row(list(self.inputs.values()))
+            widget.observe(self._on_change, names="value" if widget is self.masks else "index")
+        self.row = wrapping_row(widgets)
         self._show_what_applies()
 
     def values(self) -> dict[str, Any]:
-        return {name: self._controls[name].values[w.index] for name, w in self.inputs.items()}
+        chosen = {name: self._controls[name].values[w.index] for name, w in self.inputs.items()}
+        return chosen | {"masks": self.masks.value.strip()}
 
     def call(self) -> tuple[str, dict[str, Any]]:
         """The method, and those of its options that have an effect."""
@@ -219,6 +230,9 @@ class MethodChooser:
             del options["n_directions"]
         if options.get("n_noise") == 0:
             del options["noise_snr_db"]
+        if values["masks"] and values["method"] in _MASKED:
+            options = {name: options[name] for name in options if name not in _NOT_WITH_MASKS}
+            options["masks"] = parse_masks(values["masks"])
         if {"noise_snr_db", "noise_std"} & set(options):
             options["seed"] = self._seed
         return values["method"], options
@@ -228,7 +242,10 @@ class MethodChooser:
         for name in _GRID:
             applies = name in _OPTIONS_OF[values["method"]]
             self.inputs[name].layout.display = None if applies else "none"
-        self.inputs["noise_snr_db"].disabled = values["n_noise"] == 0
+        self.masks.layout.display = None if values["method"] in _MASKED else "none"
+        for name in _NOT_WITH_MASKS:
+            self.inputs[name].disabled = bool(values["masks"])
+        self.inputs["noise_snr_db"].disabled |= values["n_noise"] == 0
 
     def _on_change(self, _change: object) -> None:
         self._on_move()

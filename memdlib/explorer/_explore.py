@@ -5,8 +5,10 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from memdlib._checks import check_integer, check_number, check_option, check_positive
-from memdlib.decomposition import METHODS, SKIPPED, check_alpha
+from memdlib.decomposition import METHODS, SKIPPED, Masks, check_alpha
 
 if TYPE_CHECKING:
     from memdlib.explorer._panel import Explorer
@@ -24,6 +26,7 @@ def explore_recording(
     n_noise: int = 0,
     noise_snr_db: float = 20.0,
     n_directions: int | None = None,
+    masks: Masks = None,
     seed: int = 0,
     skip_by_annotation: str | Sequence[str] = SKIPPED,
     out: str | os.PathLike[str] = "decompositions",
@@ -46,6 +49,8 @@ def explore_recording(
         "memd", "emd", "eemd" or "ceemdan".
     alpha, n_noise, noise_snr_db, n_directions, seed, skip_by_annotation
         As in `memdlib.memd`.
+    masks
+        As in `memdlib.memd`. They switch off `alpha` and `n_noise`.
     out
         The folder for exports and uploads. It is made when first needed.
     """
@@ -61,6 +66,7 @@ def explore_recording(
         "n_noise": check_integer("n_noise", n_noise, low=0),
         "noise_snr_db": check_number("noise_snr_db", noise_snr_db),
         "n_directions": n_directions or "auto",
+        "masks": "" if masks is None else " ".join(map(str, np.ravel(masks))),
         "n_ensemble": 100,
         "noise_std": 0.2,
     }

@@ -85,3 +85,31 @@ def test_the_choice_is_that_of_score_imf_choices():
 def test_bad_options_are_named(options, message):
     with pytest.raises((ValueError, TypeError), match=message):
         IMFFilter(**options).fit_transform(noise(4, 2, 64))
+
+
+@pytest.mark.parametrize("method", ["memd", "emd"])
+@pytest.mark.parametrize("selection", [{"imfs": [1]}, {"band": (8, 30)}, {"max_imfs": 3}], ids=list)
+def test_masks_are_found_in_fit_and_kept_for_new_trials(method, selection):
+    x, new = noise(24, 4, 128), noise(2, 4, 256, seed=1) + 3 * tone(12)
+    keep = IMFFilter(masks="auto", sfreq=SFREQ, method=method, **selection).fit(x, Y)
+    assert keep.masks_[:3] == memdlib.emd(x, masks="auto", sfreq=SFREQ, max_imfs=3).masks
+    kept = keep.imfs_ or (1, 2)
+    d = getattr(memdlib, method)(new, masks=keep.masks_, sfreq=SFREQ)
+    assert_allclose(keep.transform(new), d.reconstruct(kept), atol=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"sfreq": None}, "need the sampling rate"),
+        ({"method": "eemd"}, "masks need method"),
+        ({"imfs": [2]}, "imfs must be below 2"),
+        ({"n_noise": 2}, "cannot go with masks"),
+        ({"stop": "s_number"}, "cannot go with masks"),
+    ],
+    ids=str,
+)
+def test_masks_that_cannot_work_are_refused(options, cause):
+    keep = IMFFilter(**{"masks": [40, 20], "sfreq": SFREQ, "imfs": [1]} | options)
+    with pytest.raises(ValueError, match=cause):
+        keep.fit_transform(noise(2, 2, 256))

@@ -262,3 +262,30 @@ def test_an_export_held_open_leaves_the_old_files_and_keeps_the_new(decompose, h
     (kept,) = Path("out").glob("unplaced-*")
     assert kept.name in said
     assert memdlib.load(kept / result.name).n_imfs == 1
+
+
+@pytest.mark.parametrize(
+    ("words", "masks"), [(["30", "12.5"], [30, 12.5]), (["30,9"], [30, 9]), (["auto"], "auto")]
+)
+def test_masks_reach_the_result_and_the_report(decompose, words, masks):
+    wanted = memdlib.memd(write_fif("x.fif"), masks=masks)
+    assert decompose("x.fif", "--masks", *words)[0] == 0
+    np.testing.assert_array_equal(memdlib.load("x_memd.npz").imfs, wanted.imfs)
+    assert f"Masked MEMD, masks of {wanted.masks[0]:g}" in Path("x_memd.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        ("60", "--masks must lie below the Nyquist frequency, 50 Hz"),
+        ("fast", "--masks must be 'auto' or frequencies"),
+        ("20 --method eemd", "--masks belongs to --method memd or emd"),
+        ("20 --n-noise 2", "--n-noise 2 cannot go with masks"),
+        ("20 --stop rilling", "--stop rilling cannot go with masks"),
+    ],
+)
+def test_masks_that_cannot_work_are_refused(decompose, words, cause):
+    write_fif("x.fif")
+    code, _, err = decompose("x.fif", "--masks", *words.split())
+    assert code == 2
+    assert cause in err

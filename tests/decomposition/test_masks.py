@@ -113,7 +113,7 @@ def test_an_mne_object_brings_its_rate_and_the_file_keeps_the_masks(method, tmp_
     d.save(tmp_path / "d.npz")
     assert memdlib.load(tmp_path / "d.npz").masks == d.masks
     assert method(X[0], max_imfs=1).masks is None
-    with pytest.raises(ValueError, match="x is sampled at 160 Hz"):
+    with pytest.raises(ValueError, match="x has 160 Hz"):
         method(as_raw(X[0]), masks=[20], sfreq=100)
 
 

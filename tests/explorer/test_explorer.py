@@ -212,3 +212,23 @@ def test_the_notebook_runs_under_plain_papermill(tmp_path):
     assert "stderr" not in [output.get("name") for output in outputs]
     assert f"read({name!r})" in outputs[-1].text
     assert "alpha='auto'" in outputs[-1].text
+
+
+def test_masks_take_the_place_of_alpha_and_noise():
+    explorer = explore_recording(tmax=2, n_noise=2, alpha=0.3, masks=[50, 25, 12.5])
+    chooser = explorer._methods[0]
+    assert explorer.decomposition.masks == [50, 25, 12.5]
+    assert chooser.inputs["n_noise"].disabled
+    explorer._compare.value = True
+    assert explorer._methods[1].call() == chooser.call()
+    explorer._compare.value = False
+    for method, text in [("memd", "auto"), ("emd", "40, 10")]:
+        chooser.masks.value = text
+        move(explorer, method=method)
+        assert explorer.decomposition.masks
+        np.testing.assert_array_equal(run_code(explorer.code).imfs, explorer.decomposition.imfs)
+    chooser.masks.value = "10 <b>"
+    move(explorer, method="memd")
+    assert "&lt;b&gt;" in explorer._redrawer.status.value
+    chooser.masks.value = ""
+    assert explorer.decomposition.settings["n_noise"] == 2
