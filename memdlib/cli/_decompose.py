@@ -119,7 +119,7 @@ def decompose(
     max_sifts
         The most sifts for one IMF. By default 1000.
     skip_by_annotation
-        How the annotations to leave out begin, or none. By default bad, edge and boundary.
+        How the annotations to leave out begin, or none. By default bad spans and joins.
     jobs
         Threads; -1 is every core. It never changes the result.
     """

@@ -109,15 +109,8 @@ def phase_synchrony(
     seed : int
         Fixes the shifts.
     """
-    group = check_people(
-        people,
-        sfreq=sfreq,
-        windows=windows,
-        tmin=tmin,
-        pieces=True,
-        skip_by_annotation=skip_by_annotation,
-    )
-    pieces, segments = _plan(people, group, segment, measure)
+    timing = sfreq, windows, tmin, skip_by_annotation
+    group, pieces, segments = _plan(people, *timing, segment, measure)
     _check_test(n_surrogates, level, seed)
     phases = [np.hstack([*map(phases_of, pieces.split(signal))]) for signal in pieces.signals]
     test = shift_test(phases, segments, pieces.n_epochs, n_surrogates, np.random.default_rng(seed))
@@ -168,15 +161,8 @@ def intrinsic_phase_synchrony(
     n_jobs : int or None
         Threads over realisations. It never changes the result.
     """
-    group = check_people(
-        people,
-        sfreq=sfreq,
-        windows=windows,
-        tmin=tmin,
-        pieces=True,
-        skip_by_annotation=skip_by_annotation,
-    )
-    pieces, segments = _plan(people, group, segment, measure)
+    timing = sfreq, windows, tmin, skip_by_annotation
+    group, pieces, segments = _plan(people, *timing, segment, measure)
     _check_test(n_surrogates, level, seed)
     check_integer("n_realisations", n_realisations, low=1)
     check_n_jobs(n_jobs)
@@ -214,11 +200,22 @@ def intrinsic_phase_synchrony(
     )
 
 
-def _plan(people: Any, group: Group, segment: float, measure: str) -> tuple[Pieces, Segments]:
+def _plan(
+    people: Any,
+    sfreq: PerPerson,
+    windows: Windows,
+    tmin: PerPerson,
+    skipped: str | Sequence[str],
+    segment: float,
+    measure: str,
+) -> tuple[Group, Pieces, Segments]:
+    group = check_people(
+        people, sfreq=sfreq, windows=windows, tmin=tmin, pieces=True, skip_by_annotation=skipped
+    )
     spans = shared_spans(group)
     length = segment_length(segment, group.sfreq, spans)
     pieces = cut_pieces(people, group, [span for span in spans if span[1] - span[0] >= length])
-    return pieces, Segments.plan(pieces.spans, length, measure)
+    return group, pieces, Segments.plan(pieces.spans, length, measure)
 
 
 def _check_test(n_surrogates: int, level: float, seed: int) -> None:

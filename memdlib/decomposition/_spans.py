@@ -11,7 +11,7 @@ from ._sifting import NO_IMF, Mode
 
 Span = tuple[int, int]  # the first sample, and the one after the last
 
-SKIPPED = ("bad", "edge", "boundary")
+SKIPPED = ("bad", "edge", "boundary", "new segment")  # the last two: EEGLAB's, BrainVision's joins
 
 
 def check_prefixes(skip_by_annotation: str | Sequence[str]) -> list[str]:
@@ -36,8 +36,8 @@ def good_spans(raw: Any, skip_by_annotation: str | Sequence[str] = SKIPPED) -> l
     for onset, duration, text in zip(onsets, marks.duration, marks.description, strict=True):
         if text.lower().startswith(prefixes):
             ends = np.array([onset, onset + np.nan_to_num(duration)]) * sfreq
-            if text.lower() == "boundary":
-                # EEGLAB's lies between two samples, and its duration is of what was cut out.
+            if text.lower() == "boundary" or text.startswith("New Segment"):
+                # These spoil no sample. EEGLAB's lies between two, and lasts as long as the cut.
                 ends[:] = ends[0] + 0.25
             skipped.append(np.clip(np.round(ends), 0, n_times).astype(int).tolist())
     spans, start = [], 0
