@@ -90,7 +90,8 @@ def undecided(ours: Any) -> str:
     n_subjects = len(default_of(ours))
     if n_subjects < MIN_SUBJECTS:
         return NEEDS
-    return f"The interval over these {n_subjects} subjects reaches both sides of the limit."
+    where = " in one reading or more" * (isinstance(ours, Readings) and len(ours.results) > 1)
+    return f"The interval over these {n_subjects} subjects reaches both sides of the limit{where}."
 
 
 def per_reading(ours: Any, function: Callable[[Any], Any]) -> Any:

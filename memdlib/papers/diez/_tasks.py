@@ -92,7 +92,8 @@ class MentalTasks:
         self._label = label_kinds([name_source(origin)])
 
         self.segments = self._cut(self._order)
-        sizes = ", ".join(f"{name} ({len(x)} trials)" for name, x in self.segments.items())
+        counts = " or ".join(map(str, sorted({len(x) for x in self.segments.values()})))
+        sizes = f"{', '.join(self.segments)}, with {counts} trials each"
         report.say(
             f"{self._label}. Subjects: {sizes}. Classes: {', '.join(self.classes)}. Each trial "
             f"gives {next(iter(self.segments.values())).shape[1]} segments of 1 s from "
