@@ -25,6 +25,7 @@ from memdlib.explorer import (
     cut,
     first_excerpt,
     open_file,
+    parse_masks,
     result_name,
     summary,
 )
@@ -33,7 +34,7 @@ from memdlib.io import MAX_VALUES, ReadError, count_times, listed, match_channel
 _LONG = 50_000  # samples, from which the default stop rule seldom holds early
 _ONLY_OPTIONS = r"sfreq|picks|tmin|tmax|time_column|n_(?:noise|directions|ensemble|jobs)|"
 _ONLY_OPTIONS += r"noise_(?:snr_db|std)|max_(?:imfs|sifts)"
-_ALSO_WORDS = "alpha|seed|stop|directions|variable|stream|axes|unit|encoding|decimal|gaps|out"
+_ALSO_WORDS = "alpha|masks|seed|stop|directions|variable|stream|axes|unit|encoding|decimal|gaps|out"
 _OPTION = re.compile(
     r"""(?<!\w)'[^']*'|"[^"]*"|"""  # quoted text is the user's, and is passed over
     rf"(?<![\w/\\.-])(?P<name>(?:{_ONLY_OPTIONS})(?![\w/\\]|\.\w)|"
@@ -147,6 +148,8 @@ class Job:
             raise ValueError("--noise-snr-db sets the level of noise channels; add --n-noise.")
         if options.get("skip_by_annotation") == ["none"]:
             options["skip_by_annotation"] = []
+        if "masks" in options:
+            options["masks"] = parse_masks(" ".join(options["masks"]))
         if "alpha" in options:
             with suppress(ValueError):  # memd knows which words it takes
                 options["alpha"] = float(options["alpha"])
@@ -191,7 +194,9 @@ class Job:
                 f"Decomposing {counted(len(picks), f'{kinds[picks[0]]} channel')}: "
                 f"{listed(picks, 40)}. --picks chooses others."
             )
-        if count_times(opened.recording) > _LONG and self.sifting["stop"] is None:
+        if count_times(opened.recording) > _LONG and not (
+            self.sifting["stop"] or self.sifting["masks"]
+        ):
             self._say("For a recording this long, --stop fixed is much quicker.")
 
     def _say(self, line: str) -> None:
