@@ -28,7 +28,7 @@ from memdlib.spectral import mean_frequency
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
-class IMFFilter(ChannelTransformer, auto_wrap_output_keys=None):
+class IMFFilter(ChannelTransformer, auto_wrap_output_keys=None):  # type: ignore[call-arg]
     """Decompose each trial on its own, and return the sum of some of its IMFs.
 
     Takes and returns (n_trials, n_channels, n_times). Give `imfs` to select by index, or `band`

@@ -44,7 +44,7 @@ class _EachTrialAlone(ChannelTransformer):
         return tags
 
 
-class SlowWaveRemover(_EachTrialAlone, auto_wrap_output_keys=None):
+class SlowWaveRemover(_EachTrialAlone, auto_wrap_output_keys=None):  # type: ignore[call-arg]
     """Remove everything below 4 Hz from (n_trials, n_channels, n_times), right up to the ends.
 
     A high-pass filter rings at the ends of a short trial, and so turns a large slow wave into
@@ -70,7 +70,7 @@ class SlowWaveRemover(_EachTrialAlone, auto_wrap_output_keys=None):
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
-class RhythmCovariances(_EachTrialAlone, auto_wrap_output_keys=None):
+class RhythmCovariances(_EachTrialAlone, auto_wrap_output_keys=None):  # type: ignore[call-arg]
     """Band-pass each trial, and return the geometric mean of its windows' covariances.
 
     Takes (n_trials, n_channels, n_times) and returns (n_trials, n_channels, n_channels). A brief

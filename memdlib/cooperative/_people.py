@@ -141,8 +141,9 @@ def _scales(people: Sequence[_Person]) -> list[FloatArray | None]:
 
 
 def _scaled(person: _Person, scales: FloatArray | None) -> FloatArray:
-    fits = scales is not None and len(scales) == person.signal.shape[-2]  # else refused later
-    return person.signal / scales if fits else person.signal
+    if scales is None or len(scales) != person.signal.shape[-2]:  # a misfit is refused later
+        return person.signal
+    return person.signal / scales
 
 
 def _count(people: Any, name: str) -> int:

@@ -8,13 +8,14 @@ from numpy.typing import ArrayLike
 from scipy.fft import rfft
 
 from memdlib._checks import FloatArray, check_integer
+from memdlib.decomposition import Decomposition
 from memdlib.spectral._input import bins_within, check_window
 from memdlib.spectral._signal import Taper, read_signal
 
 _BLOCK_SAMPLES = 2**20  # a periodogram holds several copies of its input
 
 
-def mean_frequency(x: ArrayLike, *, sfreq: float | None = None) -> FloatArray:
+def mean_frequency(x: Decomposition | ArrayLike, *, sfreq: float | None = None) -> FloatArray:
     """Return the power-weighted mean frequency in Hz of each series in `x` (..., n_times).
 
     The spectrum is a Hann periodogram without the signal's mean. A flat series, such as an IMF
