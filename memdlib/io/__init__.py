@@ -9,5 +9,9 @@ from ._errors import listed as listed
 from ._errors import printable as printable
 from ._loaded import brain_channels as brain_channels
 from ._read import read
+from ._write import RECORDING_WRITERS as RECORDING_WRITERS
+from ._write import check_fif_names as check_fif_names
+from ._write import check_writable as check_writable
+from ._write import write
 
-__all__ = ["ReadError", "match_channels", "read"]
+__all__ = ["ReadError", "match_channels", "read", "write"]

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from memdlib.io._edf_writer import PADDING, TRANSDUCER
 from memdlib.io._errors import ReadError, damaged, listed
 from memdlib.io._file import File
 from memdlib.io._gaps import BREAK
@@ -15,6 +16,7 @@ from memdlib.io._loaded import Loaded
 from memdlib.io._options import VOLTS, Options
 from memdlib.io._recorded import load_raw
 from memdlib.io._roles import MARKER, role_by_name, voltage_unit
+from memdlib.io._units import channel_units, note_units
 
 _GDF_BYTES = {1: 1, 2: 1, 3: 2, 4: 2, 5: 4, 6: 4, 7: 8, 8: 8, 16: 4, 17: 8}  # by type code
 _SCALED_BY_MNE = {"uV": 1e-6, "µV": 1e-6, "\x83\xcaV": 1e-6, "mV": 1e-3, "V": 1.0}
@@ -83,6 +85,8 @@ def read_edf(file: File, options: Options) -> Loaded:
     if options.picks is None:
         sensors = [n for n in _electric(raw) if _OTHER_QUANTITY.fullmatch(units[n])]
         raw.set_channel_types(dict.fromkeys(sensors, "misc"), on_unit_change="ignore")
+    sensor_fields = field(16, 80)
+    _restore_types(raw, {name: sensor_fields[names[name]] for name in raw.ch_names})
     fastest = max(counts[names[name]] for name in raw.ch_names)
     lost = {}
     if head[196:197] == b"D" and len(signals) < n_signals:
@@ -94,6 +98,8 @@ def read_edf(file: File, options: Options) -> Loaded:
             "Its annotations were left out: they count the pauses, and the samples do not."
         )
     mixed = any(counts[names[name]] != fastest for name in raw.ch_names)
+    if not mixed:
+        _drop_padding(raw)
     scales = {name: _SCALED_BY_MNE.get(unit, 1.0) for name, unit in units.items()}
     loaded = load_raw(raw, options, notes, lost=lost, whole=mixed, scales=scales)
 
@@ -105,13 +111,35 @@ def read_edf(file: File, options: Options) -> Loaded:
     if rates:
         slower = listed([f"{name} ({rate:g} Hz)" for name, rate in rates.items()])
         notes.append(f"Stored at a lower rate and resampled: {slower}.")
+    note_units(loaded.recording, units)
     notes += _finish_scaling(loaded.recording, units, options.unit)
     return replace(loaded, left_out=loaded.left_out | dict.fromkeys(unpicked, "not picked"))
 
 
+def _restore_types(raw: Any, transducers: dict[str, bytes]) -> None:
+    """EDF has neither types nor bad marks, so `write` puts them in the field for the sensor."""
+    import mne
+
+    for name, text in transducers.items():
+        if found := re.fullmatch(rf"{TRANSDUCER}(\w+)(, bad)?", text.decode("latin-1")):
+            raw.info["bads"] += [name] * bool(found[2])
+            if found[1] in mne.io.get_channel_type_constants(include_defaults=True):
+                raw.set_channel_types({name: found[1]}, on_unit_change="ignore", verbose="error")
+
+
+def _drop_padding(raw: Any) -> None:
+    """What only fills the last record is no gap."""
+    marks, sfreq = raw.annotations, raw.info["sfreq"]
+    if len(marks) and marks.description[-1] == PADDING:
+        start, length = round(marks.onset[-1] * sfreq), round(marks.duration[-1] * sfreq)
+        if start > 0 and start + length >= raw.n_times:
+            marks.delete(len(marks) - 1)
+            raw.crop(tmax=(start - 1) / sfreq, verbose="error")
+
+
 def _electric(raw: Any) -> list[str]:
-    kinds = zip(raw.ch_names, raw.get_channel_types(), strict=True)
-    return [name for name, kind in kinds if kind not in ("stim", "misc")]
+    kinds = zip(raw.ch_names, raw.get_channel_types(), channel_units(raw), strict=True)
+    return [name for name, kind, unit in kinds if kind not in ("stim", "misc") and unit == "V"]
 
 
 def _finish_scaling(raw: Any, units: dict[str, str], given: str | None) -> list[str]:

@@ -7,6 +7,7 @@ from functools import partial
 
 from memdlib.io._bci2000 import read_bci2000
 from memdlib.io._brainvision import read_brainvision
+from memdlib.io._csv import read_csv
 from memdlib.io._delegated import read_with_mne
 from memdlib.io._edf import read_edf, read_gdf
 from memdlib.io._eeglab import read_eeglab
@@ -18,7 +19,6 @@ from memdlib.io._loaded import Loaded
 from memdlib.io._matlab import read_matlab
 from memdlib.io._numpy import read_npy, read_npz
 from memdlib.io._options import Options
-from memdlib.io._tables._text import read_text
 from memdlib.io._xdf import read_xdf
 
 
@@ -39,7 +39,7 @@ SPECIAL_OPTIONS = ("variable", "stream", "axes", "time_column", "unit", "encodin
 _ARRAY = ("axes", "time_column", "unit")
 _MAT = rb"MATLAB|.{124}(\x00[\x01\x02]IM|[\x01\x02]\x00MI)"
 _BRAINVISION = rb"[^\n]{0,3}Brain ?Vision[^\n]*Header File"
-_TEXT = Format("a text table", "", b"", read_text, (*_ARRAY, "encoding", "decimal"))
+_TEXT = Format("a text table", "", b"", read_csv, (*_ARRAY, "encoding", "decimal"))
 _EEGLAB = Format("EEGLAB", ".set", _MAT, read_eeglab)
 _FORMATS = (
     Format("EDF", ".edf", rb"0 {7}[^\n]{160}[ \d]\d\D[ \d]\d\D[^\n]{82}", read_edf, ("unit",)),

@@ -28,7 +28,9 @@ class Loaded:
             f"Took {len(taken)} channel{'s' * (len(taken) != 1)}: {listed(taken, 40)}.",
         ]
         brain = brain_channels(recording)
-        if others := [f"{name} ({types[name]})" for name in taken if name not in brain]:
+        if bads := recording.info["bads"]:
+            lines.append(f"Marked bad, so decomposed only if named: {listed(bads)}.")
+        if others := [f"{name} ({types[name]})" for name in taken if name not in brain + bads]:
             lines.append(f"Not brain signals, so decomposed only if named: {listed(others)}.")
         if triggers := [name for name in types if types[name] == "stim"]:
             lines.append(f"Kept as triggers, not as signals: {listed(triggers)}.")
@@ -49,4 +51,4 @@ def brain_channels(recording: Any) -> list[str]:
     except ValueError:  # there are none
         return []
     kinds = zip(recording.ch_names, recording.get_channel_types(), strict=True)
-    return [name for name, kind in kinds if kind in brain]
+    return [name for name, kind in kinds if kind in brain and name not in recording.info["bads"]]

@@ -27,6 +27,7 @@ class Options:
     encoding: str | None
     decimal: str | None
     gaps: str | None
+    all_channels: bool = False
 
     def __post_init__(self) -> None:
         if self.sfreq is not None:
@@ -35,6 +36,8 @@ class Options:
             isinstance(self.picks, Collection) and all(isinstance(p, str) for p in self.picks)
         ):
             raise TypeError(f"picks must be channel names, such as ['C3']; got {self.picks!r}.")
+        if self.all_channels and self.picks is not None:
+            raise ValueError("all_channels cannot go with picks. Leave one of them out.")
         for name in ("tmin", "tmax"):
             if getattr(self, name) is not None:
                 check_number(name, getattr(self, name), low=-1e9, high=1e9)

@@ -34,6 +34,7 @@ def read(
     encoding: str | None = None,
     decimal: str | None = None,
     gaps: str | None = None,
+    all_channels: bool = False,
     verbose: bool = True,
 ) -> "mne.io.BaseRaw | mne.BaseEpochs":
     """Load the signals in a file as an MNE Raw, or as Epochs if it holds trials.
@@ -73,6 +74,9 @@ def read(
     gaps : "interpolate", "longest" or "join"
         What to do about missing samples: bridge them with straight lines, keep the longest
         unbroken stretch, or close them up. By default they are an error.
+    all_channels
+        Keep the channels that would be left out, as for `write`: bad ones marked as bad, and
+        other sensors with type "misc". A decomposition passes over both.
     verbose
         Whether to print the description.
 
@@ -84,7 +88,19 @@ def read(
     if not isinstance(path, str | os.PathLike):
         raise TypeError(f"path must be the path of a file; got {type(path).__name__}.")
     options = Options(
-        sfreq, picks, tmin, tmax, variable, stream, axes, time_column, unit, encoding, decimal, gaps
+        sfreq,
+        picks,
+        tmin,
+        tmax,
+        variable,
+        stream,
+        axes,
+        time_column,
+        unit,
+        encoding,
+        decimal,
+        gaps,
+        all_channels,
     )
     file = Path(path).expanduser()
     try:

@@ -21,6 +21,7 @@ from memdlib.io._roles import (
     role_by_name,
     role_by_values,
 )
+from memdlib.io._units import channel_units, note_units
 
 _JOIN = re.compile(r"(?i)(edge )?boundary|new segment.*")
 _SAMPLES_TO_JUDGE = 20_000
@@ -55,7 +56,7 @@ def load_raw(
     raw.crop(span.start / sfreq, (span.stop - 1) / sfreq, verbose="error")
     raw.load_data(verbose="error")
     if options.picks is None:
-        left_out |= _judge_unnamed(raw)
+        left_out |= _judge_unnamed(raw, options.all_channels)
     _restore_codes(raw, _triggers(raw) - triggers, scales or {})
 
     def place(sample: int) -> str:
@@ -104,7 +105,7 @@ def _select(recording: Any, options: Options) -> dict[str, str]:
     names = list(recording.ch_names)
     check_channels(len(names))
     options.confirm_rate(recording.info["sfreq"])
-    reasons, retyped = dict.fromkeys(recording.info["bads"], "marked bad"), {}
+    reasons, others, retyped = dict.fromkeys(recording.info["bads"], "marked bad"), {}, {}
     moving = motion_axes(names)
     for name, kind in zip(names, recording.get_channel_types(), strict=True):
         # Most formats have no types, and MNE then calls everything EEG.
@@ -116,7 +117,11 @@ def _select(recording: Any, options: Options) -> dict[str, str]:
         elif role == SIGNAL and kind == "eeg" and channel_type(name) != "eeg":
             retyped[name] = channel_type(name)
         elif role not in (None, SIGNAL):
-            reasons[name] = str(role)
+            others[name] = str(role)
+    if options.all_channels:
+        _retype(recording, retyped | dict.fromkeys(others, "misc"))
+        return {}
+    reasons |= others
     taken = [i for i, name in enumerate(names) if name not in reasons]
     if options.picks is not None:
         taken = options.picked(names)
@@ -132,10 +137,12 @@ def _select(recording: Any, options: Options) -> dict[str, str]:
 
 def _retype(recording: Any, types: dict[str, str]) -> None:
     if types and not recording.info["projs"]:  # MNE refuses for a channel that a projector involves
+        units = dict(zip(recording.ch_names, channel_units(recording), strict=True))
         recording.set_channel_types(types, on_unit_change="ignore", verbose="error")
+        note_units(recording, {name: units[name] for name in types})
 
 
-def _judge_unnamed(raw: Any) -> dict[str, str]:
+def _judge_unnamed(raw: Any, keep_counters: bool) -> dict[str, str]:
     """Find triggers and counters among the supposed electrodes whose names do not say."""
     roles = {}
     for i, (name, kind) in enumerate(zip(raw.ch_names, raw.get_channel_types(), strict=True)):
@@ -150,6 +157,9 @@ def _judge_unnamed(raw: Any) -> dict[str, str]:
         return {}
     _retype(raw, {name: "stim" for name, role in roles.items() if role == MARKER})
     counters = {name: role for name, role in roles.items() if role == COUNTER}
+    if keep_counters:
+        _retype(raw, dict.fromkeys(counters, "misc"))
+        return {}
     raw.drop_channels(list(counters))
     return counters
 
@@ -200,5 +210,6 @@ def _rebuilt(raw: Any, mended: Mended, onsets: NDArray[np.int64]) -> Any:
             change = (left[-1] - left[0] + 1 - len(covered)) / sfreq
             marks.append((left[0] / sfreq, duration + change, text))
     new = mne.io.RawArray(mended.data, raw.info, first_samp=first, verbose="error")
+    note_units(new, dict(zip(raw.ch_names, channel_units(raw), strict=True)))
     annotations = mne.Annotations(*zip(*marks, strict=True)) if marks else None
     return new.set_annotations(annotations, emit_warning=False, verbose="error")

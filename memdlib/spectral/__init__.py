@@ -5,6 +5,9 @@ from memdlib.spectral._diagnostics import mode_alignment, mode_mixing_ratio, ort
 from memdlib.spectral._frequency import mean_frequency, peak_frequency
 from memdlib.spectral._grid import TimeFrequency
 from memdlib.spectral._hilbert import hilbert_huang, instantaneous, marginal_spectrum
+from memdlib.spectral._keeping import imf_frequencies as imf_frequencies
+from memdlib.spectral._keeping import keep_imfs
+from memdlib.spectral._keeping import median_where_known as median_where_known
 from memdlib.spectral._signal import OWN_START as OWN_START
 from memdlib.spectral._signal import first_time as first_time
 from memdlib.spectral._signal import spans_of as spans_of
@@ -20,6 +23,7 @@ __all__ = [
     "hilbert_huang",
     "imf_significance",
     "instantaneous",
+    "keep_imfs",
     "marginal_spectrum",
     "mean_frequency",
     "mode_alignment",

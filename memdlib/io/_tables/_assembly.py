@@ -25,6 +25,7 @@ from memdlib.io._tables._clock import Count, read_counter, settle_rate
 from memdlib.io._tables._events import marker_events
 from memdlib.io._tables._layouts import apply_layout
 from memdlib.io._tables._table import Table, find_clock, label_columns
+from memdlib.io._units import note_units
 
 
 def assemble(table: Table, options: Options) -> Loaded:
@@ -50,6 +51,11 @@ def assemble(table: Table, options: Options) -> Loaded:
     events = marker_events(table, roles) if table.values.ndim == 2 else []
     table, events = _without_event_rows(table, roles, events)
     _refuse_words(table, names, taken, options)
+    others = _other_sensors(table, roles) if options.all_channels else []
+    taken = sorted(taken + others) if others else taken  # picks keep their order
+    for column in others:
+        del left_out[names[column]]
+        table.types[column] = "misc"
 
     clock, count = None, Count(np.zeros(table.values.shape[-1], np.int64))
     if options.time_column != "none":
@@ -71,6 +77,10 @@ def assemble(table: Table, options: Options) -> Loaded:
     types = [table.types.get(i) or channel_type(names[i]) for i in taken]
     info = mne.create_info([names[i] for i in taken], sfreq, types, verbose="error")
     notes = [*table.notes, rate_note, *_to_volts(data, table, taken, types, options.unit)]
+    # A unit that a title gives to every column, the time included, is meant for the electrodes.
+    voltages = [i for i in others if table.units.get(i) in VOLTS and len(table.units) < len(names)]
+    for column in voltages:
+        data[..., taken.index(column), :] *= VOLTS[table.units[column]]
     if data.ndim == 3:
         notes += mend_epochs(data, info["ch_names"], options.gaps)
         start = first + span.start / sfreq
@@ -85,9 +95,21 @@ def assemble(table: Table, options: Options) -> Loaded:
         data, positions, start = mended.data, mended.positions, start + mended.skipped
         notes.append(mended.note)
     raw = mne.io.RawArray(data, info, first_samp=start, verbose="error")
+    note_units(raw, {names[column]: "V" for column in voltages})
     inside = [(at - span.start, text) for at, text in events if span.start <= at < span.stop]
     _annotate(raw, [(positions[at], text) for at, text in inside if positions[at] >= 0])
     return Loaded(raw, left_out, notes)
+
+
+def _other_sensors(table: Table, roles: list[str]) -> list[int]:
+    """The columns that are full of numbers, and are neither signals nor times, counts or events."""
+    return [
+        column
+        for column, role in enumerate(roles)
+        if role not in (SIGNAL, COUNTER, MARKER)
+        and TIME not in role
+        and np.isfinite(table.values[..., column, :]).all()
+    ]
 
 
 def _without_placeholder(table: Table) -> Table:
