@@ -63,11 +63,15 @@ def load_raw(
         return f"{(span.start + sample) / sfreq:g} s"
 
     data, marks = raw[:][0], raw.annotations
-    onsets = np.round((marks.onset - raw.first_time) * sfreq).astype(int)
+    starts = marks.onset - raw.first_time
+    ends = np.array([starts, starts + np.nan_to_num(marks.duration)])
+    onsets, stops = np.round(ends * sfreq).astype(int)
     joins = []
-    for onset, duration, text in zip(onsets, marks.duration, marks.description, strict=True):
-        if text == "BAD_ACQ_SKIP":  # MNE fills these with zeros
-            data[:, onset : onset + round(duration * sfreq)] = np.nan
+    for onset, stop, text in zip(onsets, stops, marks.description, strict=True):
+        if options.gaps is None and text.lower().startswith("bad"):
+            data[:, onset:stop] = 0  # in this copy only: sifting skips the span, NaN and all
+        elif text == "BAD_ACQ_SKIP":  # MNE fills these with zeros
+            data[:, onset:stop] = np.nan
         elif _JOIN.fullmatch(text) and 0 < onset < length - 1:
             joins.append(place(onset))
     if joins:

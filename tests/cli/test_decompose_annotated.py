@@ -9,7 +9,7 @@ from scipy.io import loadmat
 import memdlib
 from memdlib.cli import main
 from memdlib.explorer import explore_recording
-from tests.recordings import marked_raw, tone
+from tests.recordings import marked_raw, spoilt_raw, tone
 
 
 @pytest.fixture
@@ -41,3 +41,14 @@ def test_the_explorer_skips_unless_told_not_to(path):
     whole = explore_recording(path, tmin=3, tmax=7, skip_by_annotation=())
     assert whole.decomposition.spans == [(0, 400)]
     assert "skip_by_annotation=()" in whole.code
+
+
+def test_a_file_may_hold_nan_in_a_bad_span(tmp_path):
+    x = 1e-5 * np.array([tone(10, 1000), tone(23, 1000)])
+    spoilt_raw(x, np.nan).save(path := tmp_path / "x_raw.fif", verbose="error")
+    assert main(["decompose", str(path), "--out", str(tmp_path), "--format", "csv", "fif"]) == 0
+    d = memdlib.load(next(tmp_path.glob("*.npz")))
+    assert d.spans == [(0, 400), (600, 1000)]
+    assert np.isnan(d.residue[:, 400:600]).all()
+    assert np.isfinite(d.imfs).all()
+    assert explore_recording(path, tmin=3, tmax=7).decomposition.spans == [(0, 100), (300, 400)]
