@@ -22,6 +22,7 @@ Masks = Sequence[float] | FloatArray | str | None
 MASK_STOP = FixedCount(5)  # each further sift moves an IMF's band upwards
 _LONGEST_EXCERPT, _SAMPLES_SEARCHED = 2**13, 2**17
 _FASTEST = 0.4  # turns a sample: nearer to half a turn, a mask's samples beat
+_FEWEST_SERIES = 0.1  # the share that must hold an oscillation for it to get a mask
 _FEWEST_PERIODS = 4  # of the slowest mask, in an excerpt
 
 
@@ -137,7 +138,8 @@ def _find_masks(rows: FloatArray, sfreq: float, max_imfs: int | None) -> list[fl
         if not (found := fastest.n_sifts != NO_IMF).any():
             break
         highest = masks[-1] / 2 if masks else _FASTEST * sfreq
-        hertz = min(float(f"{sfreq * np.median(_pace(fastest.imf[found])):.3g}"), highest)
+        pace = np.quantile(_pace(fastest.imf[found]), 1 - _FEWEST_SERIES, method="higher")
+        hertz = min(float(f"{sfreq * pace:.3g}"), highest)
         if hertz / sfreq * rows.shape[1] < (_FEWEST_PERIODS if masks else 1):
             break
         masks.append(hertz)

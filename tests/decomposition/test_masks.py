@@ -102,8 +102,15 @@ def test_a_burst_does_not_displace_a_tone(method):
 def test_auto_finds_one_set_for_the_batch(method):
     x = np.array([[tone(42) + size * tone(7), size * tone(42) - tone(7)] for size in (0.7, 1, 2)])
     d = method(x, masks="auto", sfreq=160, max_imfs=2)
-    assert d.masks == pytest.approx([42, 7], rel=0.05)
+    assert d.masks == pytest.approx([42, 7], rel=0.25)  # the search leans to the fast side
+    assert np.corrcoef(d.imfs[1, 0, 0], tone(42))[0, 1] > 0.98
+    assert np.corrcoef(d.imfs[1, 1, 0], tone(7))[0, 1] > 0.98
     assert np.array_equal(d.imfs[1], method(x[1], masks=d.masks, sfreq=160).imfs)
+
+
+def test_auto_gives_a_mask_to_a_rhythm_of_one_channel():
+    x = np.array([tone(7), -tone(7), tone(7) + tone(30), 2 * tone(7)])
+    assert memd(x, masks="auto", sfreq=160, max_imfs=2).masks == pytest.approx([30, 7], rel=0.25)
 
 
 @each_method
