@@ -11,5 +11,9 @@ from ._limits import MAX_VALUES as MAX_VALUES
 from ._loaded import brain_channels as brain_channels
 from ._loaded import count_times as count_times
 from ._read import read
+from ._write import RECORDING_WRITERS as RECORDING_WRITERS
+from ._write import check_fif_names as check_fif_names
+from ._write import check_writable as check_writable
+from ._write import write
 
-__all__ = ["ReadError", "match_channels", "read"]
+__all__ = ["ReadError", "match_channels", "read", "write"]

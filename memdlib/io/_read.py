@@ -37,6 +37,7 @@ def read(
     decimal: str | None = None,
     gaps: str | None = None,
     preload: bool = True,
+    all_channels: bool = False,
     verbose: bool = True,
 ) -> "mne.io.BaseRaw | mne.BaseEpochs":
     """Load the signals in a file as an MNE Raw, or as Epochs if it holds trials.
@@ -79,7 +80,10 @@ def read(
     preload
         False leaves the samples of continuous EDF, BDF, GDF, BrainVision, FIF or EEGLAB in the
         file, unchecked, for ``memd(recording, out=...)``. Those that need mending, resampling or
-        converting are loaded all the same.
+        converting are loaded all the same, and so are `all_channels`.
+    all_channels
+        Keep the channels that would be left out, as for `write`: bad ones marked as bad, and
+        other sensors with type "misc". A decomposition passes over both.
     verbose
         Whether to print the description.
 
@@ -104,6 +108,7 @@ def read(
         decimal,
         gaps,
         preload,
+        all_channels,
     )
     file = Path(path).expanduser()
     try:

@@ -21,6 +21,7 @@ from memdlib.io._roles import (
     role_by_name,
     role_by_values,
 )
+from memdlib.io._units import channel_units, note_units
 
 _JOIN = re.compile(r"(?i)(edge )?boundary|new segment.*")
 _SAMPLES_TO_JUDGE = 20_000
@@ -44,7 +45,8 @@ def load_raw(
     sfreq, n_times = raw.info["sfreq"], int(raw.n_times)
     if n_times < 2:
         raise ReadError("It holds fewer than two samples.")
-    stays = not (options.preload or raw.preload or whole or lost or options.gaps)  # in the file
+    needs_samples = whole or lost or options.gaps or options.all_channels
+    stays = not (options.preload or raw.preload or needs_samples)  # in the file
     is_cut = options.tmin is not None or options.tmax is not None
     if n_times > MAX_VALUES and (is_cut or not stays):  # MNE builds the whole time axis to crop
         check_values(n_times)
@@ -62,18 +64,22 @@ def load_raw(
     raw.crop(span.start / sfreq, (span.stop - 1) / sfreq, verbose="error")
     raw.load_data(verbose="error")
     if options.picks is None:
-        left_out |= _judge_unnamed(raw)
+        left_out |= _judge_unnamed(raw, options.all_channels)
     _restore_codes(raw, _triggers(raw) - triggers, scales or {})
 
     def place(sample: int) -> str:
         return f"{(span.start + sample) / sfreq:g} s"
 
     data, marks = raw[:][0], raw.annotations
-    onsets = np.round((marks.onset - raw.first_time) * sfreq).astype(int)
+    starts = marks.onset - raw.first_time
+    ends = np.array([starts, starts + np.nan_to_num(marks.duration)])
+    onsets, stops = np.round(ends * sfreq).astype(int)
     joins = []
-    for onset, duration, text in zip(onsets, marks.duration, marks.description, strict=True):
-        if text == "BAD_ACQ_SKIP":  # MNE fills these with zeros
-            data[:, onset : onset + round(duration * sfreq)] = np.nan
+    for onset, stop, text in zip(onsets, stops, marks.description, strict=True):
+        if options.gaps is None and text.lower().startswith("bad"):
+            data[:, onset:stop] = 0  # in this copy only: sifting skips the span, NaN and all
+        elif text == "BAD_ACQ_SKIP":  # MNE fills these with zeros
+            data[:, onset:stop] = np.nan
         elif _JOIN.fullmatch(text) and 0 < onset < length - 1:
             joins.append(place(onset))
     if joins:
@@ -111,7 +117,7 @@ def _select(recording: Any, options: Options) -> dict[str, str]:
     names = list(recording.ch_names)
     check_channels(len(names))
     options.confirm_rate(recording.info["sfreq"])
-    reasons, retyped = dict.fromkeys(recording.info["bads"], "marked bad"), {}
+    reasons, others, retyped = dict.fromkeys(recording.info["bads"], "marked bad"), {}, {}
     moving = motion_axes(names)
     for name, kind in zip(names, recording.get_channel_types(), strict=True):
         # Most formats have no types, and MNE then calls everything EEG.
@@ -123,7 +129,11 @@ def _select(recording: Any, options: Options) -> dict[str, str]:
         elif role == SIGNAL and kind == "eeg" and channel_type(name) != "eeg":
             retyped[name] = channel_type(name)
         elif role not in (None, SIGNAL):
-            reasons[name] = str(role)
+            others[name] = str(role)
+    if options.all_channels:
+        _retype(recording, retyped | dict.fromkeys(others, "misc"))
+        return {}
+    reasons |= others
     taken = [i for i, name in enumerate(names) if name not in reasons]
     if options.picks is not None:
         taken = options.picked(names)
@@ -139,7 +149,9 @@ def _select(recording: Any, options: Options) -> dict[str, str]:
 
 def _retype(recording: Any, types: dict[str, str]) -> None:
     if types and not recording.info["projs"]:  # MNE refuses for a channel that a projector involves
+        units = dict(zip(recording.ch_names, channel_units(recording), strict=True))
         recording.set_channel_types(types, on_unit_change="ignore", verbose="error")
+        note_units(recording, {name: units[name] for name in types})
 
 
 def _set_aside_unread(raw: Any, options: Options, triggers: set[str]) -> dict[str, str]:
@@ -148,7 +160,7 @@ def _set_aside_unread(raw: Any, options: Options, triggers: set[str]) -> dict[st
 
     stop = min(raw.n_times, _VALUES_TO_JUDGE // len(raw.ch_names))
     start = mne.io.RawArray(raw.get_data(stop=stop), raw.info, verbose="error")
-    left_out = _judge_unnamed(start) if options.picks is None else {}
+    left_out = _judge_unnamed(start, keep_counters=False) if options.picks is None else {}
     left_out |= dict.fromkeys(sorted(_triggers(start) - triggers), "triggers, not preloaded")
     if len(left_out) == len(raw.ch_names):
         raise ReadError("No channel is a good signal. Name those to take.", "picks")
@@ -156,7 +168,7 @@ def _set_aside_unread(raw: Any, options: Options, triggers: set[str]) -> dict[st
     return left_out
 
 
-def _judge_unnamed(raw: Any) -> dict[str, str]:
+def _judge_unnamed(raw: Any, keep_counters: bool) -> dict[str, str]:
     """Find triggers and counters among the supposed electrodes whose names do not say."""
     roles = {}
     for i, (name, kind) in enumerate(zip(raw.ch_names, raw.get_channel_types(), strict=True)):
@@ -171,6 +183,9 @@ def _judge_unnamed(raw: Any) -> dict[str, str]:
         return {}
     _retype(raw, {name: "stim" for name, role in roles.items() if role == MARKER})
     counters = {name: role for name, role in roles.items() if role == COUNTER}
+    if keep_counters:
+        _retype(raw, dict.fromkeys(counters, "misc"))
+        return {}
     raw.drop_channels(list(counters))
     return counters
 
@@ -221,5 +236,6 @@ def _rebuilt(raw: Any, mended: Mended, onsets: NDArray[np.int64]) -> Any:
             change = (left[-1] - left[0] + 1 - len(covered)) / sfreq
             marks.append((left[0] / sfreq, duration + change, text))
     new = mne.io.RawArray(mended.data, raw.info, first_samp=first, verbose="error")
+    note_units(new, dict(zip(raw.ch_names, channel_units(raw), strict=True)))
     annotations = mne.Annotations(*zip(*marks, strict=True)) if marks else None
     return new.set_annotations(annotations, emit_warning=False, verbose="error")
