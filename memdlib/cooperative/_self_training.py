@@ -5,7 +5,7 @@
 
 import numpy as np
 from scipy.linalg import solve
-from scipy.stats import skew, zscore
+from scipy.stats import rankdata, skew, zscore
 from sklearn.covariance import ledoit_wolf
 
 from memdlib._checks import FloatArray
@@ -33,20 +33,20 @@ class SelfTraining:
         self._trust = n_epochs / (n_epochs + _PRIOR_EPOCHS)
 
     def responders(self, seed: int) -> list[int]:
-        """Return the people whose scores agree with the others', or else the one with a rare wave.
+        """Return the people whose scores agree with another's, or a lone one with a rare wave.
 
         Each is trained alone for this, so that any agreement comes from the events that they share.
+        Where nobody agrees, nothing tells whose rare waves are the targets.
         """
-        people = range(len(self._features))
-        alone = np.array([self._run([person])[0, :, 0] for person in people])
-        scores = zscore(np.stack([self._first_scores, alone], axis=1), axis=-1)
-        if len(scores) > 1:
-            others = zscore(scores.sum(axis=0) - scores, axis=-1)
-            agreement = (scores @ others.mT).max(axis=(1, 2)) / np.sqrt(scores.shape[-1])
-            if (agreeing := np.flatnonzero(agreement > _CLEAR_DEVIATIONS)).size > 1:
-                return agreeing.tolist()
-        found = [person for person in people if self._has_rare_wave(person, seed)]
-        return found if len(found) == 1 else []
+        n_people, n_epochs = self._first_scores.shape
+        if n_people == 1:
+            return [0] if self._has_rare_wave(seed) else []
+        alone = np.array([self._run([person])[0, :, 0] for person in range(n_people)])
+        ranks = rankdata(np.stack([self._first_scores, alone], axis=1), axis=-1)
+        scores = zscore(-np.log1p(-ranks / (n_epochs + 1)), axis=-1)  # stresses the best ranks
+        agreement = np.einsum("pie,qje->pqij", scores, scores).max(axis=(2, 3)) / np.sqrt(n_epochs)
+        np.fill_diagonal(agreement, 0)
+        return np.flatnonzero(agreement.max(axis=1) > _CLEAR_DEVIATIONS).tolist()
 
     def weights(self, people: list[int]) -> FloatArray:
         """Train `people` together. Return (n_people, n_channels * n_bins), zero for the others."""
@@ -57,15 +57,15 @@ class SelfTraining:
         weights[people] = self._trust * learnt + (1 - self._trust) * first
         return weights
 
-    def _has_rare_wave(self, person: int, seed: int) -> bool:
+    def _has_rare_wave(self, seed: int) -> bool:
         """Rare targets skew the scores more than training does on epochs with random signs."""
         shape = (self._features.shape[1], 1 + _N_SURROGATES)
         signs = np.random.default_rng(seed).choice([-1.0, 1.0], shape)
         signs[:, 0] = 1
-        (scores,) = self._run([person], signs)
+        (scores,) = self._run([0], signs)
         own, *chance = skew(scores)
         # Blinks are rare waves too, and so are the P300s of neighbouring epochs.
-        likeness = np.corrcoef(scores[:, 0], self._first_scores[person])[0, 1]
+        likeness = np.corrcoef(scores[:, 0], self._first_scores[0])[0, 1]
         is_clear = own > np.mean(chance) + _CLEAR_DEVIATIONS * np.std(chance, ddof=1)
         return bool(is_clear and likeness > _LEAST_LIKENESS)
 

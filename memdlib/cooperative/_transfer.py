@@ -107,8 +107,9 @@ class TransferP300Classifier(EvidenceClassifier):
         """Return a new model for the people of `X`, learnt from their unlabelled epochs.
 
         It takes the best-scoring `target_share` for targets, learns from that, and repeats. With
-        too few epochs it warns and changes nothing. With no sign of a P300 it warns and fixes only
-        the channels' scales. A person who shows none is warned of, and has no part in the score.
+        too few epochs it warns and changes nothing. With no sign of a P300, in a group one that two
+        people share, it warns and fixes only the channels' scales. Anyone else who shows none is
+        warned of, and has no part in the score.
         """
         check_is_fitted(self)
         share, seed = self._share(), check_integer("seed", self.seed, low=0)
@@ -125,9 +126,10 @@ class TransferP300Classifier(EvidenceClassifier):
         training = SelfTraining(features - means, self._weights, share)
         model.responders_ = training.responders(seed)
         if not model.responders_:
+            shared = " that the people share. Try more, or each person alone"
             _warn(
-                f"These {n_epochs} epochs show no clear P300, or none that the people share. More "
-                f"epochs may. {_UNADAPTED}"
+                f"These {n_epochs} epochs show no clear P300{shared if n_people > 1 else ''}. "
+                f"{_UNADAPTED}"
             )
             rows = (np.tile(row, (n_people, 1)) for row in (self._weights, self._centre))
             model._group = _Group(marks, scales, *rows)

@@ -128,12 +128,15 @@ def test_with_too_few_epochs_it_warns_and_stays_unadapted(model, pair, n_epochs)
     assert_array_equal(kept.decision_function(pair), model.decision_function(pair))
 
 
-def test_a_person_without_a_response_is_named_and_left_out(model):
-    x = group(person(5, amplitude=0), person(6, 0.36, 25e-6))
+def test_a_person_without_a_response_does_no_harm(model, adapted, pair):
+    x = np.hstack([person(5, amplitude=0).data, pair])
+    with pytest.warns(UserWarning, match="that the people share.*stays unadapted"):
+        kept = model.adapt(x[:, :8])
+    assert_allclose(kept.decision_function(x[:, :8]), model.decision_function(x[:, :8]))
     with pytest.warns(UserWarning, match="Person 0 of X"):
-        adapted = model.adapt(x)
-    assert not adapted.person_scores(x)[:, 0].any()
-    assert auc(adapted, x) == auc(model.adapt(x[:, 4:]), x[:, 4:]) > auc(model, x)
+        three = model.adapt(x)
+    assert not three.person_scores(x)[:, 0].any()
+    assert_allclose(three.decision_function(x), adapted.decision_function(pair), atol=1e-9)
 
 
 def test_epochs_are_matched_by_name(model, adapted, pair):
