@@ -121,7 +121,7 @@ class Decomposition:
         self, imfs: int | Iterable[int] | slice | None = None, *, residue: bool = False
     ) -> FloatArray:
         """Sum the given IMFs (counted from 0; by default all) into the shape of the input."""
-        batch = (slice(None),) * max(self.imfs.ndim - 3, 0)
+        batch: Any = (slice(None),) * max(self.imfs.ndim - 3, 0)
         count = self.imfs.shape[len(batch)]
         chosen: Any = [imfs] if isinstance(imfs, Integral) else imfs
         if imfs is None or isinstance(imfs, slice):

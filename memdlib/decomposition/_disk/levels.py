@@ -159,7 +159,8 @@ class Levels:
             finally:
                 with self.writing:  # after Ctrl-C, a thread may be in its last write
                     pass
-        notes, n_at_once = {}, n_jobs * _JOBS_PER_WORKER
+        notes: dict[str, Note] = {}
+        n_at_once = n_jobs * _JOBS_PER_WORKER
         for first in range(0, len(jobs), n_at_once):
             batch = jobs[first : first + n_at_once]
             with run(sift_piece, list(map(arguments, batch))) as results:

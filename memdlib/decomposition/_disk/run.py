@@ -193,7 +193,8 @@ def _differences(earlier: dict[str, Any], later: dict[str, Any]) -> list[str]:
 def _prepare(staged: FloatArray, source: Input, settings: dict[str, Any]) -> list[Part]:
     if settings["method"] == "memd":
         return [prepare_channels(staged, span, source.ch_types, settings) for span in source.spans]
-    n_rows, size = len(staged), chunk_shape(*staged.shape, together=False)[0]
+    n_rows, n_times = staged.shape
+    size, _ = chunk_shape(n_rows, n_times, together=False)
     groups = [slice(first, min(first + size, n_rows)) for first in range(0, n_rows, size)]
     return [prepare_series(staged, rows, span) for rows in groups for span in source.spans]
 

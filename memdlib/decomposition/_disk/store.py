@@ -184,17 +184,16 @@ class Store:
         if self._is_series:
             return [(self._arrays["imfs"], (times,), 0)]
         stop = min(rows.stop, self._n_channels)
-        shares = [
-            (self._arrays["imfs"], (slice(rows.start, stop), times), np.s_[: stop - rows.start])
-        ]
-        if rows.stop > stop:
-            shares.append((self._arrays["noise_imfs"], (slice(None), times), np.s_[stop:]))
-        return shares
+        signal = self._arrays["imfs"], (slice(rows.start, stop), times), slice(stop - rows.start)
+        if rows.stop == stop:
+            return [signal]
+        return [signal, (self._arrays["noise_imfs"], (slice(None), times), slice(stop, None))]
 
     def _create(
         self, name: str, shape: tuple[int, ...], chunks: tuple[int, ...], dtype: Any
     ) -> None:
         import zarr
+        from zarr.codecs import Crc32cCodec
 
         self._arrays[name] = zarr.create_array(
             self._files,
@@ -203,7 +202,7 @@ class Store:
             chunks=chunks,
             dtype=dtype,
             fill_value=0,
-            compressors=zarr.codecs.Crc32cCodec(),  # IMFs hardly compress
+            compressors=Crc32cCodec(),  # IMFs hardly compress
             attributes={"written_by": uuid4().hex},  # so that a reader notices a replacement
             zarr_format=3,
             overwrite=True,
