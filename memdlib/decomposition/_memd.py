@@ -20,7 +20,7 @@ from ._kernels.workspace import LONGEST_CHUNK
 from ._mask_choice import Masks, mask_settings, stop_for
 from ._masks import sift_masked
 from ._memory import check_memory, expected_imfs, workspace_bytes
-from ._noise import white_noise
+from ._noise import noise_level, white_noise
 from ._result import Decomposition
 from ._scales import type_scales
 from ._sifting import Mode, adapt, normalise, sift_channels, sift_rows
@@ -223,8 +223,7 @@ def _trial_modes(
         return list(sift_masked(monitor, trial, start, directions, rule, settings, n_threads))
     if settings["n_noise"]:
         scaled, exponent = normalise(trial, axis=None)
-        spread = np.sqrt((scaled - scaled[:, :1]).var(axis=1).mean())  # exactly 0 if constant
-        level = np.ldexp(spread, exponent) * 10 ** (-settings["noise_snr_db"] / 20)
+        level = noise_level(scaled, exponent, settings["noise_snr_db"])
         noise = white_noise(scaled, seed, settings["n_noise"])
         trial = np.concatenate([trial, level * noise])
     max_imfs = settings["max_imfs"]

@@ -20,6 +20,12 @@ def white_noise(signal: FloatArray, seed: int, n_rows: int, stream: int = 0) -> 
     return generator.standard_normal((n_rows, signal.shape[-1]))
 
 
+def noise_level(scaled: FloatArray, exponent: NDArray[np.int32], snr_db: float) -> FloatArray:
+    """The standard deviation of a noise channel, in the unit that the signal had before scaling."""
+    spread = np.sqrt((scaled - scaled[:, :1]).var(axis=1).mean())  # exactly 0 if constant
+    return np.ldexp(spread, exponent) * 10 ** (-snr_db / 20)
+
+
 def rises(signal: FloatArray, ranges: FloatArray) -> NDArray[np.bool_]:
     return np.diff(signal) > 1.234e-6 * ranges[..., None]  # no round ratio
 

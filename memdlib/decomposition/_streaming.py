@@ -14,6 +14,7 @@ from ._jobs import Monitor
 from ._mask_choice import MASK_STOP, Masks, mask_settings
 from ._masks import sift_masked
 from ._memd import check_alpha
+from ._noise import noise_level
 from ._sifting import normalise, sift_channels, sift_rows
 from ._stop import FixedCount, resolve_stop
 
@@ -77,6 +78,11 @@ class StreamingMEMD:
     settings : dict
         The options, with the history and seed that are used.
     """
+
+    _recent: FloatArray  # the history, and the samples held back
+    _waiting: FloatArray  # IMFs that are sifted, and not yet due
+    _n_in: int
+    _n_out: int
 
     def __init__(
         self,
@@ -209,8 +215,8 @@ class StreamingMEMD:
         return self._n_out, [*pieces, (n_in, n_in - delay + early)]
 
     def _restart(self, n_channels: int) -> None:
-        self._recent = np.empty((n_channels, 0))  # the history, and the samples held back
-        self._waiting = np.empty((self.settings["max_imfs"], n_channels, 0))  # sifted, not yet due
+        self._recent = np.empty((n_channels, 0))
+        self._waiting = np.empty((self.settings["max_imfs"], n_channels, 0))
         self._n_in = self._n_out = 0
 
     def _check_chunk(self, chunk: ArrayLike) -> FloatArray:
@@ -249,9 +255,7 @@ class StreamingMEMD:
         """The IMFs of a window whose first sample is the signal's `start`."""
         channels = window
         if self.settings["n_noise"]:
-            scaled, exponent = normalise(window, axis=None)
-            spread = np.sqrt((scaled - scaled[:, :1]).var(axis=1).mean())
-            level = np.ldexp(spread, exponent) * 10 ** (-self.settings["noise_snr_db"] / 20)
+            level = noise_level(*normalise(window, axis=None), self.settings["noise_snr_db"])
             channels = np.vstack([window, level * self._noise(start, start + window.shape[1])])
         return self._modes(channels, start, self._vectors)[:, : len(window)]
 
