@@ -16,11 +16,12 @@ def decompose(
     *,
     out: Annotated[Path, _Output] = Path(),
     formats: Annotated[
-        list[Literal["npz", "fif", "mat", "csv"]] | None,
+        list[Literal["npz", "fif", "mat", "csv", "edf"]] | None,
         _Output,
         _Several,
         Parameter(name="--format"),
     ] = None,
+    keep: Annotated[list[str] | None, _Output, _Several] = None,
     show: Annotated[list[str] | None, _Output, _Several] = None,
     overwrite: Annotated[bool, _Output] = False,
     quiet: Annotated[bool, _Output] = False,
@@ -62,6 +63,9 @@ def decompose(
         The folder to write to.
     formats
         What to write beside the .npz file, as in `--format fif csv`.
+    keep
+        Write the recording with only these IMFs, counted from 1, as in `--keep 2 3 residue`; or
+        with those in a band, as in `--keep 8-30Hz`. --format is then its format: fif, edf or csv.
     show
         The channels that the report draws. By default C3 and C4, or the first two.
     overwrite
@@ -129,7 +133,15 @@ def decompose(
     reading, sifting = _in_group(_Reading, arguments), _in_group(_Sifting, arguments)
     del sifting["method"], sifting["jobs"]
     extra: list[str] = [kind for kind in dict.fromkeys(formats or ()) if kind != "npz"]
-    Job(file, reading, method, sifting, jobs, out, extra, show, overwrite, quiet).run()
+    choice, cleaned = None, []
+    if keep is not None:
+        choice, cleaned = " ".join(keep), [kind for kind in extra if kind != "mat"] or ["fif"]
+        extra = [kind for kind in extra if kind not in cleaned]
+    if "edf" in extra:
+        raise ValueError("--format edf is for a cleaned recording; add --keep.")
+    Job(
+        file, reading, method, sifting, jobs, out, extra, show, overwrite, quiet, choice, cleaned
+    ).run()
 
 
 def _in_group(group: Parameter, arguments: dict[str, Any]) -> dict[str, Any]:

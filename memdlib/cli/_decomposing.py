@@ -4,37 +4,44 @@ import errno
 import re
 import sys
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from inspect import signature
 from pathlib import Path
 from typing import Any
 
 import mne
 
-from memdlib.decomposition import MAX_CHANNELS, METHODS, fits_in_memory
+from memdlib.decomposition import MAX_CHANNELS, METHODS
 from memdlib.explorer import (
     MOST_SHOWN,
     Analysis,
+    Choice,
     Destination,
     Opened,
     Selection,
     analyse,
     channels_to_show,
-    check_fif_names,
+    check_cleanable,
+    clean,
+    cleaned_name,
+    cleaning_code,
     counted,
     cut,
     first_excerpt,
+    needs_disk,
     open_file,
     parse_masks,
     result_name,
     summary,
+    what_was_kept,
 )
-from memdlib.io import MAX_VALUES, ReadError, count_times, listed, match_channels, printable
+from memdlib.io import ReadError, check_fif_names, count_times, listed, match_channels, printable
 
 _LONG = 50_000  # samples, from which the default stop rule seldom holds early
 _ONLY_OPTIONS = r"sfreq|picks|tmin|tmax|time_column|n_(?:noise|directions|ensemble|jobs)|"
 _ONLY_OPTIONS += r"noise_(?:snr_db|std)|max_(?:imfs|sifts)"
 _ALSO_WORDS = "alpha|masks|seed|stop|directions|variable|stream|axes|unit|encoding|decimal|gaps|out"
+_ALSO_WORDS += "|keep"
 _OPTION = re.compile(
     r"""(?<!\w)'[^']*'|"[^"]*"|"""  # quoted text is the user's, and is passed over
     rf"(?<![\w/\\.-])(?P<name>(?:{_ONLY_OPTIONS})(?![\w/\\]|\.\w)|"
@@ -54,6 +61,8 @@ class Job:
     show: list[str] | None
     overwrite: bool
     quiet: bool
+    keep: str | None
+    cleaned_formats: list[str]
 
     def run(self) -> None:
         try:
@@ -68,11 +77,15 @@ class Job:
 
     def _run(self) -> None:
         options, source = self._method_options(), self.file.expanduser()
-        name = result_name(source, self.method)
-        destination = Destination(self.out.expanduser(), name, self.formats, source, self.overwrite)
+        choice = None if self.keep is None else Choice.parse(self.keep)
+        folder, name = self.out.expanduser(), result_name(source, self.method)
+        destination = Destination(
+            folder, name, self.formats, source, self.overwrite, self.cleaned_formats
+        )
         destination.check()
-        opened, picks = self._open(self.reading | {"preload": False})
-        to_disk = self._needs_disk(opened, picks, options)
+        lazily = self.reading | {"preload": False}
+        opened, picks = self._open_to_clean() if choice else self._open(lazily)
+        to_disk = needs_disk(opened, picks, self.method, options)
         if not (to_disk or opened.recording.preload):
             opened, picks = self._open(self.reading)
         if to_disk and self.formats:
@@ -93,22 +106,24 @@ class Job:
             analysis = self._analyse_on_disk(opened, picks, options, destination)
         else:
             analysis = self._analyse(opened, picks, options)
+        analysis, cleaned = self._clean(analysis, choice, name) if choice else (analysis, None)
+        if to_disk:
+            analysis = first_excerpt(analysis, str(folder / f"{name}.zarr"))
         self._say(f"{analysis.title}. {summary(analysis)}")
         for caution in analysis.cautions():
             print(f"Note: {caution}", file=sys.stderr)
+        if cleaned is not None:
+            self._say(what_was_kept(cleaned))
         moving = [name for i, name in enumerate(analysis.ch_names) if analysis.imfs[:, :, i].any()]
-        for path in destination.write(analysis, shown or channels_to_show(moving or picks)):
+        for path in destination.write(
+            analysis, shown or channels_to_show(moving or picks), cleaned
+        ):
             self._say(f"Wrote {path}")
 
-    def _needs_disk(self, opened: Opened, picks: list[str], options: dict[str, Any]) -> bool:
-        if opened.is_epochs or "out" not in signature(METHODS[self.method]).parameters:
-            return False
-        n_times, n_rows = count_times(opened.recording), len(picks) + options.get("n_noise", 0)
-        n_directions = options.get("n_directions", max(64, 2 * n_rows))
-        masks = options.get("masks")
-        max_imfs = len(masks) if isinstance(masks, list) else options.get("max_imfs")
-        is_readable = opened.recording.preload or len(opened.kinds) * n_times <= MAX_VALUES
-        return not (is_readable and fits_in_memory(n_rows, n_times, max_imfs, n_directions))
+    def _clean(self, analysis: Analysis, choice: Choice, name: str) -> tuple[Analysis, Any]:
+        cleaned, is_epochs = clean(analysis, choice), analysis.part.opened.is_epochs
+        files = [cleaned_name(name, kind, is_epochs) for kind in self.cleaned_formats]
+        return replace(analysis, code=cleaning_code(analysis, choice, files)), cleaned
 
     def _analyse(self, opened: Opened, picks: list[str], options: dict[str, Any]) -> Analysis:
         part = cut(opened, Selection(tuple(picks)))
@@ -125,7 +140,7 @@ class Job:
         destination.folder.mkdir(parents=True, exist_ok=True)
         options = options | {"out": store} | ({"overwrite": True} if self.overwrite else {})
         try:
-            return first_excerpt(self._analyse(opened, picks, options), store)
+            return self._analyse(opened, picks, options)
         except OSError as error:
             if not isinstance(error, FileExistsError) and error.errno != errno.ENOSPC:
                 raise
@@ -173,6 +188,20 @@ class Job:
                 raise
             opened = open_file(self.file, reading | {"picks": split})
         return opened, list(opened.kinds)
+
+    def _open_to_clean(self) -> tuple[Opened, list[str]]:
+        """With every channel, as those that are not decomposed go into the cleaned recording."""
+        opened = open_file(self.file, self.reading | {"picks": None, "all_channels": True})
+        names, wanted = list(opened.kinds), self.reading["picks"]
+        good = [name for name in names if name not in opened.recording.info["bads"]]
+        typed = [name for name in good if [opened.kinds[name]] == wanted]
+        if not wanted or (typed and wanted[0] not in names):
+            picks = typed or opened.usual_channels()
+        else:
+            wanted = wanted if set(wanted) <= set(names) else _split(wanted)
+            picks = [names[index] for index in match_channels(names, wanted)]
+        check_cleanable(opened, picks, self.cleaned_formats)
+        return opened, picks
 
     def _shown(self, picks: list[str]) -> list[str]:
         if not self.show:

@@ -5,14 +5,22 @@ import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from inspect import signature
 from typing import Any
 
 import numpy as np
 
 from memdlib._checks import FloatArray
-from memdlib.decomposition import METHODS, Decomposition, SiftWarning, gaps_between, units_of
+from memdlib.decomposition import (
+    METHODS,
+    Decomposition,
+    SiftWarning,
+    fits_in_memory,
+    gaps_between,
+    units_of,
+)
 from memdlib.explorer._opening import Opened, call_text
-from memdlib.io import brain_channels, electrode, listed, printable
+from memdlib.io import MAX_VALUES, brain_channels, count_times, electrode, listed, printable
 
 # The stored unit, the unit of the figures, and the factor between them.
 _UNITS = {"V": ("V", "µV", 1e6), "T": ("T", "fT", 1e15), "grad": ("T/m", "fT/cm", 1e13)}
@@ -46,6 +54,7 @@ class Analysis:
     part: Part
     decomposition: Decomposition
     code: str
+    options: Mapping[str, Any]  # of the method, but for the channels
     excerpt_note: str = ""  # if the whole result is on disk
 
     @property
@@ -168,14 +177,27 @@ def analyse(
     progress: bool = False,
 ) -> Analysis:
     """`options` are those of `method`, with the seed if it draws noise."""
-    options = {**_picks_option(part), **options}
+    given = {**_picks_option(part), **options}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", SiftWarning)  # it is among the cautions
-        d = METHODS[method](part.recording, **options, n_jobs=n_jobs, progress=progress)
+        d = METHODS[method](part.recording, **given, n_jobs=n_jobs, progress=progress)
     if label := part.opened.label:
         d = replace(d, settings={**d.settings, "data": label})
-    call = call_text(f"d = memdlib.{method}", "recording", options)
-    return Analysis(part, d, f"{part.code}\n{call}\n")
+    call = call_text(f"d = memdlib.{method}", "recording", given)
+    return Analysis(part, d, f"{part.code}\n{call}\n", options)
+
+
+def needs_disk(
+    opened: Opened, picks: Sequence[str], method: str, options: Mapping[str, Any]
+) -> bool:
+    if opened.is_epochs or "out" not in signature(METHODS[method]).parameters:
+        return False
+    n_times, n_rows = count_times(opened.recording), len(picks) + options.get("n_noise", 0)
+    n_directions = options.get("n_directions", max(64, 2 * n_rows))
+    masks = options.get("masks")
+    max_imfs = len(masks) if isinstance(masks, list) else options.get("max_imfs")
+    is_readable = opened.recording.preload or len(opened.kinds) * n_times <= MAX_VALUES
+    return not (is_readable and fits_in_memory(n_rows, n_times, max_imfs, n_directions))
 
 
 def first_excerpt(whole: Analysis, store: str) -> Analysis:
@@ -190,7 +212,8 @@ def first_excerpt(whole: Analysis, store: str) -> Analysis:
         f"{first_time:.10g} to {whole.part.first_time + stop / whole.sfreq:.10g} s."
     )
     code = f"{whole.code}d = d.excerpt({start}, {stop})\n"
-    return Analysis(replace(whole.part, first_time=first_time), d.excerpt(start, stop), code, note)
+    part = replace(whole.part, first_time=first_time)
+    return Analysis(part, d.excerpt(start, stop), code, whole.options, note)
 
 
 def channels_to_show(names: Sequence[str]) -> list[str]:

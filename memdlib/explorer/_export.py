@@ -9,11 +9,14 @@ from dataclasses import dataclass
 from itertools import count
 from pathlib import Path, PureWindowsPath
 from tempfile import TemporaryDirectory, mkdtemp
+from typing import Any
 
 from memdlib._files import move
 from memdlib.explorer._analysis import Analysis
-from memdlib.explorer._formats import check_fif_names, write_csv, write_fif, write_mat
+from memdlib.explorer._cleaning import cleaned_name
+from memdlib.explorer._formats import write_csv, write_fif, write_mat
 from memdlib.explorer._html import report_html
+from memdlib.io import check_fif_names, write
 
 WRITERS = {"fif": write_fif, "mat": write_mat, "csv": write_csv}
 
@@ -31,6 +34,7 @@ class Destination:
     formats: Collection[str]
     source: Path | None
     overwrite: bool = False
+    cleaned_formats: Collection[str] = ()
 
     def existing(self) -> list[Path]:
         """The entries that this result would replace, links included, whatever their case."""
@@ -38,6 +42,7 @@ class Destination:
             _FIF_ENDING if kind == "fif" else rf"\.{kind}"
             for kind in ("npz", "html", *self.formats)
         ]
+        endings += [rf"_cleaned(_raw|-epo)?\.{kind}" for kind in self.cleaned_formats]
         pattern = re.compile(f"{re.escape(self.name)}({'|'.join(endings)})", re.IGNORECASE)
         entries = self.folder.iterdir() if self.folder.is_dir() else ()
         return sorted(path for path in entries if pattern.fullmatch(path.name))
@@ -62,7 +67,7 @@ class Destination:
                 f"{existing[0]} exists. Pass --overwrite to replace it, or another --out."
             )
 
-    def write(self, analysis: Analysis, shown: Sequence[str]) -> list[Path]:
+    def write(self, analysis: Analysis, shown: Sequence[str], cleaned: Any = None) -> list[Path]:
         """No file appears until every one is complete."""
         self.check()
         if "fif" in self.formats:
@@ -74,9 +79,12 @@ class Destination:
             base = Path(scratch, self.name)
             for kind in self.formats:
                 WRITERS[kind](analysis, base)
+            for kind in self.cleaned_formats:
+                name = cleaned_name(self.name, kind, analysis.part.opened.is_epochs)
+                write(cleaned, Path(scratch, name))
             if not analysis.excerpt_note:
                 analysis.decomposition.save(f"{base}.npz")
-            page = report_html(analysis, shown)
+            page = report_html(analysis, shown, cleaned)
             Path(f"{base}.html").write_text(page, encoding="utf-8", errors="replace")
             self.check()
             written = self._move_in(Path(scratch))

@@ -87,7 +87,7 @@ class Figures:
         traces[0]["opacity"] = 0.45
         top, low = np.log10(signal.max()), np.log10(np.percentile(signal, 10))
         limits = [float(max(low - 1.5, top - _SPECTRUM_DECADES)), float(top + 0.3)]
-        ticks, texts = _ticks(freqs)
+        ticks, texts = frequency_ticks(freqs)
         density = f"Power density ({self._unit}²/Hz)" if self._unit else "Power density"
         layout = {
             "xaxis": _axis("Frequency (Hz)")
@@ -126,7 +126,7 @@ class Figures:
             "y": [f"{float(f'{hz:.3g}'):g} Hz" for hz in freqs],
             "hovertemplate": "%{x:.2f} s, %{y}: %{z:.0f} dB",
         }
-        ticks, texts = _ticks(freqs)
+        ticks, texts = frequency_ticks(freqs)
         rows = np.interp(np.log(ticks), np.log(freqs), np.arange(_N_FREQS)).tolist()
         layout = {
             "xaxis": _axis("Time (s)"),
@@ -184,7 +184,7 @@ def _heatmap(label: str) -> dict[str, Any]:
     return {"type": "heatmap", "name": "", "colorbar": _axis(label)}
 
 
-def _ticks(freqs: FloatArray) -> tuple[list[float], list[str]]:
+def frequency_ticks(freqs: FloatArray) -> tuple[list[float], list[str]]:
     steps = (1, 2, 5) if freqs[-1] < 700 * freqs[0] else (1, 3)
     candidates = (step * 10.0**power for power in range(-5, 7) for step in steps)
     ticks = [tick for tick in candidates if 0.99 * freqs[0] <= tick <= freqs[-1]]

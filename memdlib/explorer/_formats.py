@@ -26,14 +26,6 @@ def write_fif(analysis: Analysis, base: Path) -> None:
         signal.save(f"{base}_{name}{ending}", fmt="double", verbose="error")
 
 
-def check_fif_names(names: list[str]) -> None:
-    if foreign := [name for name in names if not name.isascii()]:
-        raise ValueError(
-            f"MNE writes only ASCII channel names to FIF, and {foreign[0]!r} is not. "
-            "Choose mat or csv."
-        )
-
-
 def write_mat(analysis: Analysis, base: Path) -> None:
     from scipy.io import savemat
 

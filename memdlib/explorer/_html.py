@@ -2,10 +2,13 @@
 
 from collections.abc import Sequence
 from importlib.metadata import version
+from typing import Any
 
 from markupsafe import Markup
 
 from memdlib.explorer._analysis import Analysis, counted
+from memdlib.explorer._cleaned_figure import cleaned_figure
+from memdlib.explorer._cleaning import what_was_kept
 from memdlib.explorer._diagnostics import EXPLANATION, diagnostics_table
 from memdlib.explorer._figures import Figures
 from memdlib.report import figure_block, fragment, render_block, render_page
@@ -14,7 +17,7 @@ _EXCERPT_SECONDS = 10  # a longer stack of IMFs is a block of colour
 _FEWEST_IN_EXCERPT = 1000  # samples
 
 
-def report_html(analysis: Analysis, shown: Sequence[str]) -> str:
+def report_html(analysis: Analysis, shown: Sequence[str], cleaned: Any = None) -> str:
     """Its size does not grow with the recording's: traces are thinned and spectra are binned."""
     opened = analysis.part.opened
     header = render_block(
@@ -30,7 +33,7 @@ def report_html(analysis: Analysis, shown: Sequence[str]) -> str:
         analysis=analysis,
         versions={name: version(name) for name in ("memdlib", "mne", "numba", "numpy", "scipy")},
     )
-    return render_page(opened.name, [header, *_sections(analysis, shown), footer])
+    return render_page(opened.name, [header, *_sections(analysis, shown, cleaned), footer])
 
 
 def summary(analysis: Analysis) -> str:
@@ -47,7 +50,7 @@ def summary(analysis: Analysis) -> str:
     return f"{found} and a residue for {counted(n_channels, 'channel')}, {span}."
 
 
-def _sections(analysis: Analysis, shown: Sequence[str]) -> list[Markup]:
+def _sections(analysis: Analysis, shown: Sequence[str], cleaned: Any) -> list[Markup]:
     figures, label = Figures(analysis, shown), analysis.part.opened.label
     n_epochs, _, n_channels, n_times = analysis.imfs.shape
     names = " and ".join(filter(None, [", ".join(shown[:-1]), shown[-1]]))
@@ -70,6 +73,10 @@ def _sections(analysis: Analysis, shown: Sequence[str]) -> list[Markup]:
         heading("Intrinsic mode functions"),
         figure_block(figures.stack(n_drawn), caption, label),
     ]
+    if cleaned is not None:
+        figure = cleaned_figure(analysis, cleaned, shown, n_drawn)
+        caption = f"{what_was_kept(cleaned)} The cleaned signal over the original{where}."
+        blocks += [heading("Cleaned recording"), figure_block(figure, caption, label)]
     if figures.has_spectra:
         welch = f"Welch spectra of the signal and of each IMF, {pooled}."
         hilbert = f"The power of the IMFs at their instantaneous frequencies, {pooled}."

@@ -3,7 +3,7 @@
 import os
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from pprint import pformat
 from textwrap import indent
@@ -35,6 +35,7 @@ class Opened:
     path: Path | None
     code: str
     first_time: float  # of the first sample, in seconds as the user counts them
+    options: dict[str, Any] = field(default_factory=dict)  # of `read`
 
     @property
     def name(self) -> str:
@@ -84,6 +85,7 @@ def open_file(path: str | os.PathLike[str], options: Mapping[str, Any]) -> Opene
         Path(path).expanduser(),
         f"import memdlib\nfrom memdlib.io import read\n\n{opening}",
         float(given.get("tmin", 0) if is_raw else recording.tmin),
+        given,
     )
 
 

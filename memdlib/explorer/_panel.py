@@ -1,5 +1,6 @@
 """The explorer: its controls, wired to the decomposition and the board."""
 
+import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
@@ -12,12 +13,14 @@ from IPython.display import display
 from memdlib import Decomposition
 from memdlib._checks import check_option
 from memdlib._console import say
-from memdlib.explorer._analysis import Part, Selection, analyse, cut
+from memdlib.explorer._analysis import Analysis, Part, Selection, analyse, cut
 from memdlib.explorer._choosers import READ_FIELDS, FileChooser, MethodChooser, PartChooser
+from memdlib.explorer._cleaning import Choice
 from memdlib.explorer._export import WRITERS, unused_destination
+from memdlib.explorer._keeper import Keeper
 from memdlib.explorer._opening import Opened, open_example, open_file
 from memdlib.explorer._view import View, check_shown, check_size, make_view
-from memdlib.io import ReadError, match_channels
+from memdlib.io import RECORDING_WRITERS, ReadError, match_channels
 from memdlib.report import figure_bundle
 from memdlib.viz import HEADLESS_NOTE, Redrawer, is_watched, message, wrapping_row
 
@@ -52,18 +55,34 @@ class Explorer:
         self._format = ipywidgets.Dropdown(options=_EXPORTS, layout={"width": "150px"})
         self._export = ipywidgets.Button(description="Export with report")
         self._export.on_click(self._on_export)
+        self._keeper = Keeper(out, self._on_move, self._on_show)
 
     @property
     def decomposition(self) -> Decomposition | None:
         """The decomposition on show (the first of two), in volts. None if there is none."""
-        self._redrawer.wait()
-        return self._views[0].analysis.decomposition if self._views else None
+        return analysis.decomposition if (analysis := self._on_show()) else None
 
     @property
     def code(self) -> str:
-        """Python that gives the same IMFs as `decomposition`, in a variable `d`."""
+        """Python that gives `decomposition` as `d`, and what is kept as `cleaned`."""
         self._redrawer.wait()
-        return self._views[0].analysis.code if self._views else ""
+        return self._views[0].content["code"] if self._views else ""
+
+    def keep(self, choice: str) -> None:
+        """Tick IMFs, counted from 1, as in "2 3 residue", or choose a band, as in "8-30Hz"."""
+        self._redrawer.wait()
+        self._keeper.fill(Choice.parse(str(choice)))
+        self._on_move()
+
+    def export_cleaned(self, kind: str = "fif") -> Path:
+        """Apply what is kept to the whole recording, and return a new "fif", "edf" or "csv" file.
+
+        The panel says what was kept, and a warning says if that differs from the preview.
+        """
+        path, caution = self._keeper.export(check_option("kind", kind, RECORDING_WRITERS))
+        if caution:
+            warnings.warn(caution, stacklevel=2)
+        return path
 
     def export(self, *formats: str) -> list[Path]:
         """Write what is on show as .npz with a report, and as "fif", "mat" or "csv" if named.
@@ -92,10 +111,11 @@ class Explorer:
         self._show(self._views)
         self._redrawer.status.layout.flex = "1 1 260px"
         actions = wrapping_row([self._compare, self._format, self._export, self._redrawer.status])
-        for row in (self._selector.row, self._settings, actions):
+        rows = [self._selector.row, self._settings, actions, self._keeper.box]
+        for row in rows:
             row.layout.margin = "8px 0 0 0"
         file = [self._file.row, self._about, self._file.options]
-        return ipywidgets.VBox([*file, self._selector.row, self._settings, actions, self._board])
+        return ipywidgets.VBox([*file, *rows, self._board])
 
     def _ipython_display_(self) -> None:
         if is_watched():
@@ -105,8 +125,8 @@ class Explorer:
         for view in self._views:
             content = view.content
             lines = [*view.analysis.part.opened.description, content["title"], content["summary"]]
-            say("\n".join([*lines, *content["cautions"]]))
-            for figure in filter(None, map(content.get, ("imfs", "spectra", "hilbert"))):
+            say("\n".join([*lines, *content["cautions"], content.get("kept", "")]).strip())
+            for figure in filter(None, map(content.get, ("cleaned", "imfs", "spectra", "hilbert"))):
                 display(figure_bundle(figure), raw=True)
             display({"text/html": content["diagnostics"], "text/plain": "Diagnostics"}, raw=True)
 
@@ -137,6 +157,7 @@ class Explorer:
         # The last file's figures must not stand under the next one's name.
         self._opened, self._part, self._recent, self._about.value = None, None, {}, ""
         self._show([])
+        self._keeper.clear()
         try:
             opened = open_file(path, self._file.read_options()) if path else open_example()
             names = opened.signals
@@ -218,8 +239,12 @@ class Explorer:
         self._part = self._part or cut(opened, selection)
         return self._part
 
+    def _on_show(self) -> Analysis | None:
+        self._redrawer.wait()
+        return self._views[0].analysis if self._views else None
+
     def _show(self, views: list[View]) -> None:
-        self._views = views
+        self._views = views = [*map(self._keeper.complete, views[:1]), *views[1:]]
         if self._board is None:
             return
         prefixes = ["A: ", "B: "] if len(views) > 1 else [""]

@@ -9,6 +9,9 @@ from memdlib.io._limits import MAX_LINE_BYTES, MAX_TEXT_BYTES, check_bytes, chec
 from memdlib.io._loaded import Loaded
 from memdlib.io._options import Options
 from memdlib.io._recorded import load_raw
+from memdlib.io._units import channel_units, note_units
+
+_AS_MNE_GIVES = {"nV": "V", "µS": "S", "uS": "S", "C": "degC", "°C": "degC"}
 
 
 def read_brainvision(file: File, options: Options) -> Loaded:
@@ -64,5 +67,7 @@ def read_brainvision(file: File, options: Options) -> Loaded:
         notes.append(options.accept_cut(detail))
     if late := sum(position >= raw.n_times for position in positions):
         notes.append(f"Markers past the last sample, left out: {late}.")
+    units = zip(raw.ch_names, channel_units(raw), strict=True)
+    note_units(raw, {name: _AS_MNE_GIVES.get(unit, unit) for name, unit in units})
     scales = {channel["ch_name"]: channel["range"] for channel in raw.info["chs"]}
     return load_raw(raw, options, notes, scales=scales)

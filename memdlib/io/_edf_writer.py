@@ -45,8 +45,10 @@ def check_edf(raw: Any, changing: Collection[str]) -> None:
                 f"EDF cannot hold the channel name {name!r}: it takes up to 16 ASCII characters, "
                 f"with no blank at either end. Choose {'fif or ' * name.isascii()}csv."
             )
-    for index, unit in enumerate(channel_units(raw)):
-        if raw.ch_names[index] not in changing:
+    for index, (name, unit) in enumerate(zip(raw.ch_names, channel_units(raw), strict=True)):
+        if not np.isfinite(raw.get_data([index])).all():
+            raise ValueError(f"EDF cannot hold the NaN or infinity in {name!r}. {_OTHERWISE}")
+        if name not in changing:
             _digitised(raw, index, unit)
 
 
@@ -79,9 +81,7 @@ def write_edf(raw: Any, path: Path) -> None:
 
 def _digitised(raw: Any, index: int, unit: str) -> _Signal:
     name, values = raw.ch_names[index], raw.get_data([index])[0]
-    if not np.isfinite(values).all():
-        raise ValueError(f"EDF cannot hold the NaN or infinity in {name!r}. {_OTHERWISE}")
-    scale, label = 1.0, printable(unit).replace("°", "deg")[:8]
+    scale, label = 1.0, printable(unit).replace("°", "deg").replace("µ", "u")[:8]
     if unit == "V" and np.abs(values).max() < 1:
         scale, label = 1e6, "uV"
     scaled = values * scale

@@ -121,6 +121,9 @@ def read(
     except ReadError as error:
         error.args = (f"{file.name or file}: {error.args[0]}",)
         raise
+    if sources := getattr(loaded.recording, "filenames", ()):
+        # To crop, MNE wants the file that it read, which may have been a temporary copy.
+        loaded.recording.filenames = [file if one and not one.exists() else one for one in sources]
     loaded.recording.info["description"] = description = loaded.describe(file.name)
     if verbose:
         say(description)

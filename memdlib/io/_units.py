@@ -4,22 +4,12 @@ from typing import Any
 
 # MNE has no field for a unit such as "%". Its own readers and exporters use this attribute.
 _STATED = "_orig_units"
-_TURNED_TO_VOLTS = ("V", "mV", "uV", "µV", "\x83\xcaV")
+_TURNED_TO_VOLTS = ("mV", "uV", "µV", "\x83\xcaV")  # by all of MNE's readers
 
 
 def channel_units(recording: Any) -> list[str]:
     """Return "V", "T", "%" and so on; "" for codes, and where it is unknown."""
-    from mne.io.constants import FIFF
-
-    known = {
-        FIFF.FIFF_UNIT_V: "V",
-        FIFF.FIFF_UNIT_T: "T",
-        FIFF.FIFF_UNIT_T_M: "T/m",
-        FIFF.FIFF_UNIT_V_M2: "V/m2",
-        FIFF.FIFF_UNIT_MOL: "M",
-        FIFF.FIFF_UNIT_CEL: "degC",
-        FIFF.FIFF_UNIT_S: "S",
-    }
+    known = {code: unit for unit, code in _codes().items()}
     stated, units = getattr(recording, _STATED, None) or {}, []
     for channel, kind in zip(recording.info["chs"], recording.get_channel_types(), strict=True):
         unit = "" if kind == "stim" else known.get(channel["unit"], "")
@@ -31,12 +21,24 @@ def channel_units(recording: Any) -> list[str]:
 
 def note_units(recording: Any, units: dict[str, str]) -> None:
     """Remember what a file states for the channels whose type implies no unit."""
-    from mne.io.constants import FIFF
-
-    stated = dict(getattr(recording, _STATED, None) or {})
+    stated, codes = dict(getattr(recording, _STATED, None) or {}), _codes()
     for channel, kind in zip(recording.info["chs"], recording.get_channel_types(), strict=True):
         if kind == "misc" and (unit := units.get(channel["ch_name"])) is not None:
             stated[channel["ch_name"]] = unit
-            is_voltage = unit in _TURNED_TO_VOLTS
-            channel["unit"] = FIFF.FIFF_UNIT_V if is_voltage else FIFF.FIFF_UNIT_NONE
+            channel["unit"] = codes.get("V" if unit in _TURNED_TO_VOLTS else unit, codes[""])
     setattr(recording, _STATED, stated)
+
+
+def _codes() -> dict[str, int]:
+    from mne.io.constants import FIFF
+
+    return {
+        "": FIFF.FIFF_UNIT_NONE,
+        "V": FIFF.FIFF_UNIT_V,
+        "T": FIFF.FIFF_UNIT_T,
+        "T/m": FIFF.FIFF_UNIT_T_M,
+        "V/m2": FIFF.FIFF_UNIT_V_M2,
+        "M": FIFF.FIFF_UNIT_MOL,
+        "degC": FIFF.FIFF_UNIT_CEL,
+        "S": FIFF.FIFF_UNIT_S,
+    }

@@ -1,13 +1,14 @@
 // The browser's half of Board. _plotly.js is put before this file.
 const PARTS = {
+  cleaned: "Cleaned",
   imfs: "IMFs",
   spectra: "Spectra",
   hilbert: "Hilbert-Huang",
   diagnostics: "Diagnostics",
   code: "Python",
 };
-const FIGURES = ["imfs", "spectra", "hilbert"];
-const OVER_TIME = ["imfs", "hilbert"];
+const FIGURES = ["cleaned", "imfs", "spectra", "hilbert"];
+const OVER_TIME = ["cleaned", "imfs", "hilbert"];
 
 function add(parent, tag, className = "", textContent = "") {
   return parent.appendChild(Object.assign(document.createElement(tag), { className, textContent }));
@@ -30,6 +31,7 @@ async function render({ model, el }) {
     for (const [part, title] of Object.entries(PARTS)) {
       const cell = add(section, "div", `cell ${part}`);
       add(cell, "h4", "", title);
+      if (part === "cleaned") column.kept = add(cell, "p");
       column.bodies[part] = add(cell, part === "code" ? "pre" : "div", "body");
     }
     return column;
@@ -49,7 +51,7 @@ async function render({ model, el }) {
     if (!figure) {
       Plotly.purge(div);
       div.style.height = "";
-      div.textContent = "There is too little oscillation in the shown channels for a spectrum.";
+      div.textContent = part === "cleaned" ? "" : "There is too little oscillation in the shown channels for a spectrum.";
       return;
     }
     const { data, layout } = figure;
@@ -71,10 +73,13 @@ async function render({ model, el }) {
     );
     if (!stale.length) return [];
     const content = JSON.parse(text);
+    column.section.dataset.keeps = Boolean(content.kept);
     // The figures come first: plotly measures the page, which is slow once its text has changed.
     const drawn = stale
       .filter((part) => FIGURES.includes(part))
       .map((part) => drawFigure(column.bodies[part], part, content[part]));
+    column.kept.textContent = content.kept || "Tick the IMFs to keep, or choose a band.";
+    column.kept.className = content.kept && !content.cleaned ? "caution" : "";
     column.head.replaceChildren();
     add(column.head, "strong", "", content.title);
     add(column.head, "span", "", content.summary);

@@ -1,15 +1,20 @@
 """notebooks/explore.ipynb as a newcomer meets it. JupyterLab starts slowly, so it is one tour."""
 
+import re
 from pathlib import Path
 
+import mne
 import numpy as np
 import pytest
 
 import memdlib
 from memdlib.data import simulate_motor_imagery
+from memdlib.io import read, write
 
 NOTEBOOK = Path(__file__).parents[2] / "notebooks" / "explore.ipynb"
 STACK, HILBERT = (f".memdlib-board .{part} .js-plotly-plot" for part in ("imfs", "hilbert"))
+CLEANED = ".memdlib-board .cleaned .js-plotly-plot"
+NEAR_10_HZ = re.compile(r"\((9\.\d|1[01]) Hz\)")
 HOSTILE = ["<script>ran()</script>", "<img src=x onerror=ran()>", "$a$ 'b'"]
 
 
@@ -76,6 +81,32 @@ def test_a_tour_of_the_explorer(run_in_jupyterlab, tmp_path):
     page.wait_for_function(f"document.querySelector('{STACK}')._fullLayout.xaxis.range[1] > 3.9")
     page.get_by_label("Compare two settings").uncheck()
     upload_and_export(page, tmp_path)
+    keep_and_export(page, tmp_path)
+
+
+def keep_and_export(page, folder):
+    times = np.arange(1500) / 125
+    slow, rhythm = (2e-5 * np.sin(2 * np.pi * hz * times + np.c_[[0, 1]]) for hz in (2, 10))
+    info = mne.create_info(["C3", "C4", "Status"], 125, ["eeg", "eeg", "stim"])
+    raw = mne.io.RawArray(np.vstack([slow + rhythm, times // 3]), info, verbose="error")
+    write(raw.set_annotations(mne.Annotations([9], [1], ["go"])), folder / "rest.edf")
+    page.get_by_placeholder("Type a path and press Enter").fill("rest.edf")
+    page.keyboard.press("Enter")
+    page.locator(".memdlib-board").get_by_role("button", name="Everything").click()
+    page.locator(".memdlib-board header").get_by_text("at 125 Hz").wait_for()
+    for tick in page.locator(".widget-checkbox").filter(has_text=NEAR_10_HZ).all():
+        tick.get_by_role("checkbox").check()
+    page.wait_for_function(f"document.querySelector('{CLEANED}')?._fullData?.length === 8")
+    page.locator("select", has_text="EDF").select_option("EDF")
+    page.locator(".memdlib-board pre").get_by_text("rest_memd_cleaned.edf").wait_for()
+    plotted = page.locator(CLEANED).evaluate("(div) => [...div._fullData[2].y]")
+    assert np.corrcoef(plotted, rhythm[0, :500])[0, 1] > 0.97
+    page.get_by_role("button", name="Export cleaned recording").click()
+    page.get_by_text("Wrote rest_memd_cleaned.edf").wait_for()
+    cleaned = read(folder / "decompositions/rest_memd_cleaned.edf", verbose=False)
+    assert np.corrcoef(cleaned.get_data()[0], rhythm[0])[0, 1] > 0.97
+    np.testing.assert_array_equal(cleaned.get_data("Status")[0], times // 3)
+    assert (cleaned.annotations.onset, cleaned.annotations.description) == ([9], ["go"])
 
 
 def upload_and_export(page, folder):

@@ -20,6 +20,7 @@ def test_a_file_gives_its_signal_under_any_spelling_of_its_name(tmp_path, name):
     packed = tmp_path / f"copy of {name}.GZ"
     packed.write_bytes(gzip.compress(path.read_bytes()))
     assert_signal(read(packed))
+    assert read(packed).crop(0, 0.4).n_times == 101  # though the unpacked copy is gone
     for file in list(tmp_path.iterdir()):
         file.rename(file.with_name(file.name.upper()))
     assert_signal(read(str(tmp_path / name.upper())))
