@@ -12,6 +12,10 @@ from memdlib.report import data_stamp
 from memdlib.viz import COLORS, GREY, escape, styled_json, thin, welch_spectrum
 
 _ROW_HEIGHT, _SPECTRUM_DECADES = 110, 7
+_LOOKS: dict[str, dict[str, Any]] = {
+    "Original": {"line": {"color": GREY, "width": 2}, "opacity": 0.5},
+    "Cleaned": {"line": {"color": COLORS[0], "width": 1.5}},
+}
 
 
 def cleaned_figure(
@@ -40,10 +44,8 @@ def cleaned_figure(
         offset = removed if abs(removed) > both[0, 0, sifted].std() else 0
         lines = both[0, 0] - offset, np.where(sifted, both[1, 0], np.nan)
         left, right = (f"{number}" * (number > 1) for number in (2 * row + 1, 2 * row + 2))
-        looks = [("Original", {"color": GREY, "width": 1}), ("Cleaned", {"color": COLORS[0]})]
-        for (label, look), line, density in zip(looks, lines, power, strict=True):
-            trace = {"name": label, "legendgroup": label, "line": {"width": 1.5} | look}
-            trace |= {"mode": "lines", "opacity": 0.6 if label == "Original" else 1}
+        for (label, look), line, density in zip(_LOOKS.items(), lines, power, strict=True):
+            trace = look | {"name": label, "legendgroup": label, "mode": "lines"}
             x, y = thin(times, line[:n_drawn])
             traces.append(trace | {"x": x, "y": y, "yaxis": f"y{left}", "showlegend": not row})
             x, y = thin(freqs, density)

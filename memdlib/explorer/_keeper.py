@@ -44,7 +44,7 @@ class Keeper:
         for widget in (self.mode, *self.band, self.format):
             widget.observe(self._on_change, names="value")
         self.outcome, self._progress = ipywidgets.HTML(), ipywidgets.Output()
-        self._row = wrapping_row([])
+        self._row, self._exporting = wrapping_row([]), ipywidgets.HBox([self.format, self.button])
         self.box = ipywidgets.VBox([self._row, self._progress, self.outcome])
         self._lay_out()
 
@@ -115,7 +115,7 @@ class Keeper:
 
     def _lay_out(self) -> None:
         chosen = self.band if self.mode.value == "a band" else self.ticks[: self._n_offered]
-        self._row.children = [self.mode, *chosen, self.residue, self.format, self.button]
+        self._row.children = [self.mode, *chosen, self.residue, self._exporting]
 
     def _on_change(self, _change: object) -> None:
         if not self._muted:
@@ -132,7 +132,8 @@ class Keeper:
             except (Exception, KeyboardInterrupt) as error:  # nobody would read a traceback
                 words = str(error) or type(error).__name__
                 self.outcome.value = message("alert", f"Could not export: {words}")
-        self._progress.outputs, self.button.disabled = (), False
+        self._progress.clear_output()
+        self.button.disabled = False
 
 
 def _name(analysis: Analysis) -> str:

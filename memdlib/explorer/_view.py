@@ -26,7 +26,10 @@ class View:
     content: dict[str, Any]  # the keys that viz/_board.js reads
 
     def to_json(self, prefix: str) -> str:
-        return json.dumps(self.content | {"title": prefix + self.content["title"]})
+        named = {
+            key: prefix + self.content[key] for key in ("title", "kept") if self.content.get(key)
+        }
+        return json.dumps(self.content | named)
 
 
 def make_view(analysis: Analysis, shown: tuple[str, ...]) -> View:

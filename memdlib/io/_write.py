@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 def write(recording: "mne.io.BaseRaw | mne.BaseEpochs", path: str | os.PathLike[str]) -> None:
     """Write a Raw or Epochs as .fif, .edf or .csv, whole or not at all. No file is replaced.
 
-    All three keep the channels' names, types, units and bad marks, the rate and the annotations.
+    All three keep the channels' names, types, units and bad marks, the rate and the events.
     FIF also keeps the rest. CSV has 12 digits, and puts each annotation on its nearest sample.
     EDF takes a Raw, whose `first_samp` moves the start time. It gives each channel its own range,
     and refuses one that 16 bits would flatten.

@@ -16,6 +16,7 @@ Flags = NDArray[np.bool_]
 NOT_CLEANED = "BAD_not_cleaned"
 _REACH = 1.6  # the ratio of frequencies beyond which two IMFs are not the same rhythm
 _MOST_LISTED = 8
+_MOST_UNDONE = 0.1  # of the samples that were sifted
 
 
 def keep_imfs(
@@ -31,8 +32,8 @@ def keep_imfs(
 
     Other channels, and spans that were not sifted, stay as recorded. The first line of
     ``info["description"]`` says what was kept, counting from 1 as figures do. A channel or epoch
-    that would be left with no IMF is an error. If that befalls only some stretches between bad
-    spans, they stay as recorded, and are annotated "BAD_not_cleaned".
+    that would be left with no IMF is an error. If that befalls stretches between bad spans
+    that make up a tenth at most, they stay as recorded, and are annotated "BAD_not_cleaned".
 
     Parameters
     ----------
@@ -63,7 +64,7 @@ def keep_imfs(
     samples = recorded.reshape(-1, *recorded.shape[-2:])
     varies = np.stack([np.ptp(samples[..., slice(*span)], axis=-1) > 0 for span in d.spans], axis=1)
     lacking = varies & ~kept.any(axis=2) & (band is not None or len(_listed(imfs)) > 0)
-    _refuse_flat(d, hertz, lacking, varies, band)
+    _refuse_flat(d, hertz, lacking, band)
     undone = lacking.any(axis=(0, 2))
     kept[:, undone] = False
     done = [span for span, is_undone in zip(d.spans, undone, strict=True) if not is_undone]
@@ -188,15 +189,21 @@ def _match(hertz: FloatArray, model: FloatArray, chosen: Flags, residue: bool) -
 
 
 def _refuse_flat(
-    d: Decomposition, hertz: FloatArray, lacking: Flags, varies: Flags, band: Sequence[float] | None
+    d: Decomposition, hertz: FloatArray, lacking: Flags, band: Sequence[float] | None
 ) -> None:
-    """`lacking` and `varies` are (n_epochs, n_spans, n_channels)."""
-    flat = lacking.any(axis=(1, 2)) & ~(varies.any(axis=2) & ~lacking.any(axis=2)).any(axis=1)
+    """`lacking` is (n_epochs, n_spans, n_channels)."""
+    lengths = np.diff(d.spans)[:, 0]
+    undone = lacking.any(axis=2) * lengths
+    flat = undone.sum(axis=1) > _MOST_UNDONE * lengths.sum()
     if not flat.any():
         return
     epoch = int(flat.argmax())
-    span, channel = np.argwhere(lacking[epoch])[0]
+    span = int(undone[epoch].argmax())
+    channel = int(lacking[epoch, span].argmax())
     places = [repr((d.ch_names or [])[channel])] * (d.settings["method"] != "memd")
+    if len(lengths) > 1:
+        start, stop = np.divide(d.spans[span], d.sfreq or 1)
+        places.append(f"the stretch {start:g} to {stop:g} s after the start")
     if len(flat) > 1:
         places.append(f"epoch {epoch + 1}" + f" and {flat.sum() - 1} more" * int(flat.sum() > 1))
     found = [f"{hz:.3g}" for hz in hertz[epoch, span, :, channel] if hz > 0]

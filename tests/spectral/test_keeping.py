@@ -81,6 +81,9 @@ def test_what_was_not_cleaned_stays_as_recorded_and_is_marked():
     assert added["description"] == "BAD_not_cleaned"
     assert (added["onset"] - raw.first_time, added["duration"]) == pytest.approx((3, 0.05))
     assert "Left as recorded: 2.05 s" in cleaned.info["description"]
+    raw = make_raw(TONES[3] + TONES[11] * (TIMES < 6), [(6, 0, "edge")])
+    with pytest.raises(ValueError, match="in the stretch 6 to 10 s"):
+        keep_imfs(raw, memdlib.memd(raw), band=(8, 13))
 
 
 def test_each_epoch_is_judged_alone_and_none_becomes_flat():
