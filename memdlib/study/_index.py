@@ -10,6 +10,7 @@ from memdlib.report import Record, count_outcomes, render_block, render_page
 from memdlib.study._results import FAILURE_FILE, RESULTS_FILE, completed, read_failure, read_results
 
 INDEX_FILE = "index.html"
+_ROOM = 290  # characters on a card, if six are to fit on a laptop's screen
 
 
 @dataclass
@@ -57,6 +58,8 @@ def _card(entries: list[_Entry], origin: str, whose: str, question: str, anchor:
     ]
     # The finding that has the picture leads. Until its experiment has run, an answer stands in.
     headlines.sort(key=lambda pair: not pair[1]["picture"])
+    while origin == "ours" and headlines[1:] and sum(len(h["text"]) for _, h in headlines) > _ROOM:
+        headlines.pop()  # The part on our own checks has them all.
     if not headlines and origin == "paper":
         answered = [entry for entry in entries if entry.results["answer"]][:1]
         headlines = [

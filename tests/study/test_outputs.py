@@ -85,7 +85,7 @@ def test_the_first_screen_answers_for_each_paper(tmp_path, results, open_offline
         outputs.publish(new_notebook(), results | changes | {"errata": [erratum]})
     changes = {"experiment": "beyond_it", "size": "quick"}
     outputs.publish(
-        new_notebook(), results | changes | {"headlines": [headline | {"origin": "ours"}]}
+        new_notebook(), results | changes | {"headlines": [headline | {"origin": "ours"}] * 3}
     )
 
     page = open_offline(outputs.index, width=1366, height=768)
