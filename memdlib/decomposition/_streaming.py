@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from memdlib._checks import FloatArray, check_integer, check_number, check_signal
+from memdlib._frames import is_frame
 
 from ._directions import MAX_CHANNELS, direction_vectors
 from ._input import resolve_seed
@@ -220,6 +221,11 @@ class StreamingMEMD:
         self._n_in = self._n_out = 0
 
     def _check_chunk(self, chunk: ArrayLike) -> FloatArray:
+        if is_frame(chunk):  # in a short chunk, the shape does not tell samples from channels
+            raise TypeError(
+                "chunk must be an array of shape (n_channels, n_times); got a DataFrame. If its "
+                "rows are samples, pass chunk[channels].to_numpy().T."
+            )
         is_empty = isinstance(chunk, np.ndarray) and chunk.size == 0  # a source with nothing new
         samples = np.empty(np.shape(chunk)) if is_empty else check_signal("chunk", chunk)
         if samples.ndim != 2 or not 1 <= len(samples) <= MAX_CHANNELS:

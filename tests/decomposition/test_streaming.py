@@ -12,6 +12,7 @@ from shutil import which
 import mne
 import nbformat
 import numpy as np
+import pandas as pd
 import pytest
 
 import memdlib
@@ -185,6 +186,11 @@ def test_a_refused_chunk_leaves_the_stream_as_it_was(chunk, cause):
     with pytest.raises(ValueError, match=cause):
         stream.push(chunk)
     assert np.array_equal(stream.push(X).imfs, untouched.push(X).imfs)
+
+
+def test_the_rows_of_a_data_frame_are_not_taken_for_channels():
+    with pytest.raises(TypeError, match=r"to_numpy\(\).T"):
+        make().push(pd.DataFrame(X[:, :16].T))
 
 
 def test_a_refused_first_chunk_does_not_set_the_channels():
