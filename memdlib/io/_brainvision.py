@@ -9,9 +9,7 @@ from memdlib.io._limits import MAX_LINE_BYTES, MAX_TEXT_BYTES, check_bytes, chec
 from memdlib.io._loaded import Loaded
 from memdlib.io._options import Options
 from memdlib.io._recorded import load_raw
-from memdlib.io._units import channel_units, note_units
-
-_AS_MNE_GIVES = {"nV": "V", "µS": "S", "uS": "S", "C": "degC", "°C": "degC"}
+from memdlib.io._units import note_units
 
 
 def read_brainvision(file: File, options: Options) -> Loaded:
@@ -67,7 +65,8 @@ def read_brainvision(file: File, options: Options) -> Loaded:
         notes.append(options.accept_cut(detail))
     if late := sum(position >= raw.n_times for position in positions):
         notes.append(f"Markers past the last sample, left out: {late}.")
-    units = zip(raw.ch_names, channel_units(raw), strict=True)
-    note_units(raw, {name: _AS_MNE_GIVES.get(unit, unit) for name, unit in units})
+    # MNE forgets the units that are not SI as it spells them, such as "uS" and "ARU".
+    fields = {name: setting(f"Ch{n}").split(",") for n, name in enumerate(raw.ch_names, start=1)}
+    note_units(raw, {name: own[3].strip() for name, own in fields.items() if len(own) > 3})
     scales = {channel["ch_name"]: channel["range"] for channel in raw.info["chs"]}
     return load_raw(raw, options, notes, scales=scales)

@@ -5,6 +5,7 @@ from typing import Any
 # MNE has no field for a unit such as "%". Its own readers and exporters use this attribute.
 _STATED = "_orig_units"
 _TURNED_TO_VOLTS = ("mV", "uV", "µV", "\x83\xcaV")  # by all of MNE's readers
+_FROM_BRAINVISION = {"nV": "V", "µS": "S", "uS": "S", "C": "degC", "°C": "degC"}
 
 
 def channel_units(recording: Any) -> list[str]:
@@ -14,7 +15,7 @@ def channel_units(recording: Any) -> list[str]:
     for channel, kind in zip(recording.info["chs"], recording.get_channel_types(), strict=True):
         unit = "" if kind == "stim" else known.get(channel["unit"], "")
         if kind == "misc" and (own := stated.get(channel["ch_name"], "n/a")) != "n/a":
-            unit = "V" if own in _TURNED_TO_VOLTS else own
+            unit = _of_values(recording, own)
         units.append(unit)
     return units
 
@@ -25,8 +26,17 @@ def note_units(recording: Any, units: dict[str, str]) -> None:
     for channel, kind in zip(recording.info["chs"], recording.get_channel_types(), strict=True):
         if kind == "misc" and (unit := units.get(channel["ch_name"])) is not None:
             stated[channel["ch_name"]] = unit
-            channel["unit"] = codes.get("V" if unit in _TURNED_TO_VOLTS else unit, codes[""])
+            channel["unit"] = codes.get(_of_values(recording, unit), codes[""])
     setattr(recording, _STATED, stated)
+
+
+def _of_values(recording: Any, stated: str) -> str:
+    """MNE converts some units, but goes on stating the file's."""
+    from mne.io.brainvision.brainvision import RawBrainVision
+
+    if isinstance(recording, RawBrainVision):
+        stated = _FROM_BRAINVISION.get(stated, stated)
+    return "V" if stated in _TURNED_TO_VOLTS else stated
 
 
 def _codes() -> dict[str, int]:

@@ -168,6 +168,31 @@ def test_event_names_that_fif_would_garble_fit_the_other_formats(tmp_path, kind)
     assert read(tmp_path / f"x.{kind}", verbose=False).annotations.description == ["глаза"]
 
 
+@pytest.mark.parametrize("kind", ["edf", "csv"])
+def test_brainvision_sensors_are_written_in_the_unit_that_is_stated(tmp_path, kind):
+    header = tmp_path / "a.vhdr"
+    header.write_text(
+        "Brain Vision Data Exchange Header File Version 1.0\n[Common Infos]\nCodepage=UTF-8\n"
+        "DataFile=a.eeg\nMarkerFile=a.vmrk\nDataFormat=BINARY\nDataOrientation=MULTIPLEXED\n"
+        "NumberOfChannels=4\nSamplingInterval=10000\n[Binary Infos]\nBinaryFormat=INT_16\n"
+        "[Channel Infos]\nCh1=C3,,1,µV\nCh2=GSR,,1,µS\nCh3=EDA,,1,uS\nCh4=Resp,,1,ARU\n",
+        encoding="utf-8",
+    )
+    (tmp_path / "a.vmrk").write_text(
+        "Brain Vision Data Exchange Marker File, Version 1.0\n[Marker Infos]\n"
+    )
+    counts = (1e7 * noise(4, 200)).astype("<i2")
+    counts.T.tofile(tmp_path / "a.eeg")
+    ours = read(header, all_channels=True, verbose=False)
+    theirs = mne.io.read_raw_brainvision(header, verbose="error").pick([0, 1])
+    for raw, units in (ours, ["V", "S", "S", "ARU"]), (theirs, ["V", "S"]):
+        write(raw, path := tmp_path / f"{len(units)}.{kind}")
+        back = read(path, all_channels=True, verbose=False)
+        assert channel_units(back) == units
+        expected = (counts * np.c_[[1e-6, 1e-6, 1e-6, 1]])[: len(units)]
+        np.testing.assert_allclose(back.get_data(), expected, rtol=1e-6, atol=1e-12)
+
+
 def test_no_file_is_replaced(tmp_path):
     (tmp_path / "x.csv").write_bytes(b"mine")
     with pytest.raises(FileExistsError):
