@@ -7,6 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from inspect import signature
 from pathlib import Path
+from time import monotonic
 from typing import Any
 
 import mne
@@ -28,6 +29,7 @@ from memdlib.explorer import (
     counted,
     cut,
     first_excerpt,
+    most_imfs,
     needs_disk,
     open_file,
     parse_masks,
@@ -38,6 +40,7 @@ from memdlib.explorer import (
 from memdlib.io import ReadError, check_fif_names, count_times, listed, match_channels, printable
 
 _LONG = 50_000  # samples, from which the default stop rule seldom holds early
+_SECONDS_WORTH_SAVING = 10  # of sifting, when its export is refused
 _ONLY_OPTIONS = r"sfreq|picks|tmin|tmax|time_column|n_(?:noise|directions|ensemble|jobs)|"
 _ONLY_OPTIONS += r"noise_(?:snr_db|std)|max_(?:imfs|sifts)"
 _ALSO_WORDS = "alpha|masks|seed|stop|directions|variable|stream|axes|unit|encoding|decimal|gaps|out"
@@ -100,15 +103,39 @@ class Job:
             )
         if "fif" in self.formats:
             check_fif_names(picks)
-        shown = self._shown(picks)
+        if choice:
+            choice.check(opened.recording.info["sfreq"], most_imfs(options))
+        shown, store = self._shown(picks), folder / f"{name}.zarr" if to_disk else None
         self._announce(opened, picks)
-        if to_disk:
-            analysis = self._analyse_on_disk(opened, picks, options, destination)
+        began = monotonic()
+        if store:
+            analysis = self._analyse_on_disk(opened, picks, options, store)
         else:
             analysis = self._analyse(opened, picks, options)
-        analysis, cleaned = self._clean(analysis, choice, name) if choice else (analysis, None)
-        if to_disk:
-            analysis = first_excerpt(analysis, str(folder / f"{name}.zarr"))
+        was_quick = monotonic() - began < _SECONDS_WORTH_SAVING
+        try:
+            self._export(analysis, choice, shown, destination, store)
+        except ValueError as error:  # some refusals need the IMFs
+            if was_quick and not store:
+                raise
+            raise ValueError(
+                f'{error} The sifting is kept in "{store or destination.rescue(analysis)}", for '
+                "memdlib.load" + " and memdlib.spectral.keep_imfs" * bool(choice) + "."
+            ) from error
+
+    def _export(
+        self,
+        analysis: Analysis,
+        choice: Choice | None,
+        shown: list[str],
+        destination: Destination,
+        store: Path | None,
+    ) -> None:
+        cleaned, picks = None, analysis.ch_names
+        if choice:
+            analysis, cleaned = self._clean(analysis, choice, destination.name)
+        if store:
+            analysis = first_excerpt(analysis, str(store))
         self._say(f"{analysis.title}. {summary(analysis)}")
         for caution in analysis.cautions():
             print(f"Note: {caution}", file=sys.stderr)
@@ -130,15 +157,14 @@ class Job:
         return analyse(part, self.method, options, n_jobs=self.jobs, progress=not self.quiet)
 
     def _analyse_on_disk(
-        self, opened: Opened, picks: list[str], options: dict[str, Any], destination: Destination
+        self, opened: Opened, picks: list[str], options: dict[str, Any], store: Path
     ) -> Analysis:
-        store = str(destination.folder / f"{destination.name}.zarr")
         self._say(
             f"This is too large for memory, so the result goes block by block to {store}. "
             "If the run is stopped, the same command resumes it."
         )
-        destination.folder.mkdir(parents=True, exist_ok=True)
-        options = options | {"out": store} | ({"overwrite": True} if self.overwrite else {})
+        store.parent.mkdir(parents=True, exist_ok=True)
+        options = options | {"out": str(store)} | ({"overwrite": True} if self.overwrite else {})
         try:
             return self._analyse(opened, picks, options)
         except OSError as error:

@@ -5,6 +5,7 @@ from ._analysis import channels_to_show as channels_to_show
 from ._analysis import counted as counted
 from ._analysis import cut as cut
 from ._analysis import first_excerpt as first_excerpt
+from ._analysis import most_imfs as most_imfs
 from ._analysis import needs_disk as needs_disk
 from ._analysis import parse_masks as parse_masks
 from ._cleaning import Choice as Choice

@@ -194,10 +194,13 @@ def needs_disk(
         return False
     n_times, n_rows = count_times(opened.recording), len(picks) + options.get("n_noise", 0)
     n_directions = options.get("n_directions", max(64, 2 * n_rows))
-    masks = options.get("masks")
-    max_imfs = len(masks) if isinstance(masks, list) else options.get("max_imfs")
     is_readable = opened.recording.preload or len(opened.kinds) * n_times <= MAX_VALUES
-    return not (is_readable and fits_in_memory(n_rows, n_times, max_imfs, n_directions))
+    return not (is_readable and fits_in_memory(n_rows, n_times, most_imfs(options), n_directions))
+
+
+def most_imfs(options: Mapping[str, Any]) -> int | None:
+    masks = options.get("masks")
+    return len(masks) if isinstance(masks, list) else options.get("max_imfs")
 
 
 def first_excerpt(whole: Analysis, store: str) -> Analysis:

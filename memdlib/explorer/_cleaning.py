@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Collection, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
@@ -46,6 +46,16 @@ class Choice:
             "keep must be IMF numbers counted from 1, as in `2 3 4`, or a band, as in `8-30Hz`; "
             f"`residue` may follow either. Got {text!r}."
         )
+
+    def check(self, sfreq: float, most_imfs: int | None) -> None:
+        """Refuse now what no sifting could give."""
+        if self.band and self.band[0] >= sfreq / 2:
+            raise ValueError(
+                f"keep must begin below the Nyquist frequency, {sfreq / 2:g} Hz; "
+                f"got {self.band[0]:g} Hz."
+            )
+        if most_imfs and (last := max(self.imfs, default=0) + 1) > most_imfs:
+            raise ValueError(f"There is no IMF {last}: these options give {most_imfs} at most.")
 
     @property
     def options(self) -> dict[str, Any]:
@@ -102,9 +112,20 @@ def export_whole(
         part = cut(opened, Selection(tuple(picks)))
         whole = analyse(part, method, options, n_jobs=-1, progress=progress)
         cleaned = clean(whole, choice, like=shown)
-    paths = (folder / cleaned_name(name, kind, opened.is_epochs, number) for number in count(1))
-    path = next(path for path in paths if not os.path.lexists(path))
-    write(cleaned, path)
+
+    def write_as(kind: str) -> Path:
+        paths = (folder / cleaned_name(name, kind, opened.is_epochs, n) for n in count(1))
+        write(cleaned, path := next(path for path in paths if not os.path.lexists(path)))
+        return path
+
+    try:
+        path = write_as(kind)
+    except ValueError as error:  # only now is it known whether EDF holds the values
+        for other in ("fif", "csv"):
+            with suppress(ValueError):
+                error.args = (f"{error} So that the work is not lost, it is in {write_as(other)}.",)
+                break
+        raise
     agreement = _agreement(shown, preview, cleaned)
     likeness = f"Over the span on show it correlates with the preview at r = {agreement:.2f}."
     if not agreement < _LEAST_AGREEMENT:

@@ -94,6 +94,14 @@ class Destination:
                 path.unlink()
         return written
 
+    def rescue(self, analysis: Analysis) -> Path:
+        """Save only the decomposition, under a name that is in no result's way."""
+        names = (f"{self.name}_unexported{f'-{n}' * (n > 1)}.npz" for n in count(1))
+        path = self.folder / next(name for name in names if not os.path.lexists(self.folder / name))
+        self.folder.mkdir(parents=True, exist_ok=True)
+        analysis.decomposition.save(path)
+        return path
+
     def _move_in(self, scratch: Path) -> list[Path]:
         try:
             for path in self.existing():

@@ -16,12 +16,13 @@ def check_channels(n_channels: int) -> None:
         raise ReadError(f"It declares {n_channels:,} channels, and the limit is {MAX_CHANNELS:,}.")
 
 
-def check_values(n_values: int, *, can_read_part: bool = False) -> None:
+def check_values(n_values: int, *, can_read_part: bool = False, can_pick: bool = True) -> None:
     if n_values <= MAX_VALUES:
         return
     problem = f"It declares {n_values:,} values, and the limit is {MAX_VALUES:,}."
     if can_read_part:
-        raise ReadError(f"{problem} Read fewer channels or a shorter span.", "tmax")
+        part = "fewer channels or a shorter span" if can_pick else "all channels a span at a time"
+        raise ReadError(f"{problem} Read {part}.", "tmax")
     raise ReadError(f"{problem} Save a part of it, or convert it to FIF or EDF.")
 
 

@@ -58,7 +58,8 @@ def load_raw(
         if is_cut:
             raw.crop(span.start / sfreq, (span.stop - 1) / sfreq, verbose="error")
         return Loaded(raw, left_out | _set_aside_unread(raw, options, triggers), notes)
-    check_values(len(raw.ch_names) * (n_times if whole else length), can_read_part=not whole)
+    n_values = len(raw.ch_names) * (n_times if whole else length)
+    check_values(n_values, can_read_part=not whole, can_pick=not options.all_channels)
     if whole:
         raw.load_data(verbose="error")
     raw.crop(span.start / sfreq, (span.stop - 1) / sfreq, verbose="error")

@@ -211,7 +211,8 @@ def _refuse_flat(
     raise ValueError(
         f"No IMF {what}{' in ' * bool(places)}{', '.join(places)}: "
         + (f"the mean frequencies are {', '.join(found)} Hz. " if found else "there is none. ")
-        + "Keep more, or sift with masks, which hold each IMF to a band."
+        + "Keep more, or "
+        + ("choose other masks." if d.masks else "sift with masks, which hold each IMF to a band.")
     )
 
 

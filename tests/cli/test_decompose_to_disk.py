@@ -11,7 +11,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import memdlib
-from memdlib.cli import _decomposing, main
+from memdlib.cli import main
 from memdlib.decomposition import _memory, _stored
 from memdlib.explorer import _analysis
 
@@ -58,7 +58,7 @@ def test_it_goes_to_disk_by_itself_and_loads_nothing_whole(raw, capsys, monkeypa
 
 def test_a_recording_over_the_readers_limit_goes_to_disk(raw, monkeypatch, tmp_path):
     monkeypatch.setattr(_memory, "available_memory", lambda: 1e12)
-    monkeypatch.setattr(_decomposing, "MAX_VALUES", 50_000)
+    monkeypatch.setattr(_analysis, "MAX_VALUES", 50_000)
     assert main(["decompose", "night_raw.fif", "--method", "emd", "--max-imfs", "1"]) == 0
     assert memdlib.load("night_raw_emd.zarr").imfs.shape == (1, 3, 20_000)
 

@@ -11,9 +11,9 @@ import numpy as np
 import pytest
 
 import memdlib
-from memdlib.cli import main
+from memdlib.cli import _decomposing, main
 from memdlib.explorer import _analysis
-from memdlib.io import read
+from memdlib.io import _limits, read
 
 TIMES = np.arange(1001) / 200
 TONES = {hz: 1e-5 * np.sin(2 * np.pi * hz * TIMES + np.c_[[0, 1, 2]]) for hz in (45, 11, 3)}
@@ -80,9 +80,45 @@ def test_a_band(raw, monkeypatch, on_disk):
         ("20-30Hz", "No IMF lies within 20 to 30 Hz: the mean frequencies are 45, 11, 3"),
     ],
 )
-def test_a_wrong_choice_writes_nothing(raw, capsys, words, cause):
+def test_a_wrong_choice_writes_nothing(raw, capsys, monkeypatch, words, cause):
+    monkeypatch.setattr(_decomposing, "_SECONDS_WORTH_SAVING", np.inf)
     assert (keep(words), files()) == (2, ["x.fif"])
     assert cause in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        ("3 --masks 45 11", "There is no IMF 3: these options give 2 at most"),
+        ("1 4 --max-imfs 3", "There is no IMF 4"),
+        ("100-120Hz", "--keep must begin below the Nyquist frequency, 100 Hz"),
+    ],
+)
+def test_an_impossible_choice_is_refused_before_sifting(raw, capsys, monkeypatch, words, cause):
+    monkeypatch.setattr(_decomposing, "analyse", None)
+    assert keep(words) == 2
+    assert cause in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("kept", ["x_memd_unexported.npz", "x_memd.zarr"])
+def test_a_long_sifting_outlives_a_refused_export(raw, capsys, monkeypatch, kept):
+    monkeypatch.setattr(_decomposing, "_SECONDS_WORTH_SAVING", 0)
+    monkeypatch.setattr(_analysis, "fits_in_memory", lambda *_: kept.endswith("npz"))
+    assert (keep("20-30Hz"), files()) == (2, ["x.fif", kept])
+    assert f'The sifting is kept in "{kept}"' in capsys.readouterr().err
+    np.testing.assert_array_equal(memdlib.load(kept).imfs, memdlib.memd(raw).imfs)
+
+
+def test_picking_is_not_offered_as_a_way_round_the_size_limit(raw, capsys, monkeypatch):
+    monkeypatch.setattr(_limits, "MAX_VALUES", 2000)
+    assert keep("1 --picks C3") == 2
+    assert "Read all channels a span at a time. Pass --tmax" in capsys.readouterr().err
+
+
+def test_masks_number_the_imfs_that_are_kept(raw):
+    assert keep("2 --masks 45 11") == 0
+    cleaned = read("x_memd_cleaned_raw.fif", verbose=False).get_data("eeg")
+    np.testing.assert_array_equal(cleaned, memdlib.memd(raw, masks=[45, 11]).imfs[1])
 
 
 def test_what_edf_cannot_hold_is_refused_before_sifting(raw, capsys):

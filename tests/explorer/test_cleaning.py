@@ -107,6 +107,16 @@ def test_a_band_with_no_imf_is_an_error_and_writes_nothing(source, tmp_path):
     assert explorer.decomposition and explorer._keeper.choice() is None  # noqa: PT018
 
 
+def test_what_edf_refuses_after_the_sifting_is_kept_as_fif(source, tmp_path):
+    source[0, 780] = 10  # in the bad span, which stays as recorded
+    source.save("it's.fif", fmt="double", overwrite=True, verbose="error")
+    explorer = explore()
+    explorer.keep("1")
+    with pytest.raises(ValueError, match=r"would flatten 'C3'.* it is in .*_cleaned_raw\.fif"):
+        explorer._keeper.export("edf")
+    assert reopen(next(tmp_path.rglob("*_cleaned_raw.fif"))).get_data()[0, 780] == 10
+
+
 def test_a_whole_that_is_split_differently_is_pointed_out(source):
     # With no break before the faster tone, each IMF holds two rhythms in turn.
     explorer = explore(skip_by_annotation=())
