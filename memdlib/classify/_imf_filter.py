@@ -153,7 +153,9 @@ class IMFFilter(ChannelTransformer, auto_wrap_output_keys=None):  # type: ignore
         if self.method not in ("memd", "emd"):
             raise ValueError(f"masks need method 'memd' or 'emd'; got {self.method!r}.")
         most = self.max_imfs if self.imfs is None else None
-        masks = choose_masks(inspect_input(trials), self.masks, self._rate(), most)
+        masks = choose_masks(
+            inspect_input(scale_types(trials, self._sensors)), self.masks, self._rate(), most
+        )
         if self.imfs is not None and max(_check_indices(self.imfs)) >= len(masks):
             raise ValueError(
                 f"imfs must be below {len(masks)}: the masks {masks} give one IMF each, counted "

@@ -1,7 +1,8 @@
 """The untrained left/right classifier of Davies and James 2013."""
 
+import warnings
 from collections.abc import Iterator, Sequence
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -16,14 +17,15 @@ from memdlib._frames import frame_channels, is_frame
 from memdlib.classify._decomposer import decompose
 from memdlib.classify._input import (
     TrialEstimator,
+    check_epochs,
     check_passband,
-    check_trials,
     check_two_classes,
 )
 from memdlib.classify._mu_clusters import CUTS, LINKAGES, MuClusters, find_mu
-from memdlib.decomposition import StopRule, is_mne, scale_types
+from memdlib.decomposition import Sensors, StopRule, is_mne, scale_types
 
 _WINDOWS = ("boxcar", "hann", "hamming", "blackman")
+_ENDS = (0, -1)
 
 
 class MuClusterClassifier(ClassifierMixin, TransformerMixin, TrialEstimator):
@@ -40,7 +42,8 @@ class MuClusterClassifier(ClassifierMixin, TransformerMixin, TrialEstimator):
         The sampling rate in Hz.
     picks
         The positions of C3 and C4, in that order; by default the first and the last channel.
-        Of Epochs only the good data channels count. Swap them if your right hand sorts first.
+        Of Epochs they count in `ch_names`, but the default takes the first and the last good
+        data channel. Swap them if your right hand sorts first.
     band
         A cluster is mu if the span of its peaks meets this band, in Hz. If none does, the band
         grows by 1 Hz at each end until one does.
@@ -65,12 +68,13 @@ class MuClusterClassifier(ClassifierMixin, TransformerMixin, TrialEstimator):
     """
 
     peak = "amplitude"  # for pickles that lack the option
+    _pair: list[int] | None = None  # among the good data channels, if fitted to Epochs
 
     def __init__(
         self,
         *,
         sfreq: float,
-        picks: Sequence[int] = (0, -1),
+        picks: Sequence[int] = _ENDS,
         band: Sequence[float] = (9.0, 11.0),
         linkage: str | None = "single",
         cut: str | float = "first_jump",
@@ -111,7 +115,8 @@ class MuClusterClassifier(ClassifierMixin, TransformerMixin, TrialEstimator):
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         trials = self._fit_trials(X)
-        self._check_options(trials.shape[1])
+        self._pair = self._pair_in_epochs(X, self._sensors)
+        self._check_options(trials.shape[1], self._pair)
         self.classes_, _ = check_two_classes("y", y, len(trials))
         self.n_channels_in_ = trials.shape[1]
         return self
@@ -119,7 +124,8 @@ class MuClusterClassifier(ClassifierMixin, TransformerMixin, TrialEstimator):
     def transform(self, X: ArrayLike) -> FloatArray:
         check_is_fitted(self)
         trials = scale_types(self._fitted_trials(X, self.n_channels_in_), self._sensors)
-        return np.array([getattr(found, f"mu_{self.peak}") for found in self._find(trials)])
+        found = self._find(trials, self._pair)
+        return np.array([getattr(clusters, f"mu_{self.peak}") for clusters in found])
 
     def decision_function(self, X: ArrayLike) -> FloatArray:
         """Return the mu sum at C4 less that at C3. Above 0 means the right hand."""
@@ -132,24 +138,50 @@ class MuClusterClassifier(ClassifierMixin, TransformerMixin, TrialEstimator):
     def explain(self, trial: ArrayLike) -> MuClusters:
         """Return the spectra, tree and clusters of one trial, (n_channels, n_times). No fit."""
         if is_mne(trial):
-            trials = check_trials("trial", trial, sfreq=self.sfreq)
-            trial = trials[0] if len(trials) == 1 else trials
+            found = self.explain_each(trial)
+            if len(found) > 1:
+                raise ValueError(f"trial must be one epoch; got {len(found)}. Use explain_each.")
+            return found[0]
         signal = frame_channels("trial", trial)[0] if is_frame(trial) else trial
         signal = check_signal("trial", signal)
         if signal.ndim != 2:
             raise ValueError(f"trial must have shape (n_channels, n_times); got {signal.shape}.")
-        return next(self._find(signal[None]))
+        return next(self._find(signal[None], None))
 
     def explain_each(self, X: ArrayLike) -> list[MuClusters]:
         """Return `explain` of each trial, faster than one call for each."""
-        return list(self._find(check_trials("X", X, sfreq=self.sfreq)))
+        trials, sensors = check_epochs("X", X, sfreq=self.sfreq)
+        return list(self._find(scale_types(trials, sensors), self._pair_in_epochs(X, sensors)))
 
     def get_feature_names_out(self, input_features: ArrayLike | None = None) -> NDArray:
         check_is_fitted(self)
         return np.array(["mu_left_hemisphere", "mu_right_hemisphere"], dtype=object)
 
-    def _find(self, trials: FloatArray) -> Iterator[MuClusters]:
-        pair = self._check_options(trials.shape[1])
+    def _pair_in_epochs(self, X: Any, sensors: Sensors | None) -> list[int] | None:
+        """A channel that is left out must not move `picks` to its neighbours."""
+        if sensors is None:
+            return None
+        epochs = X if is_mne(X) else X[0]
+        if np.array_equal(self.picks, _ENDS):
+            kinds = epochs.get_channel_types(only_data_chs=True)
+            names = np.compress(np.isin(epochs.get_channel_types(), kinds), epochs.ch_names)
+            if {names[0], names[-1]} - set(sensors.ch_names):
+                warnings.warn(
+                    f"The first or the last channel is marked bad, so {sensors.ch_names[0]!r} and "
+                    f"{sensors.ch_names[-1]!r} stand for C3 and C4. Give picks to choose others.",
+                    stacklevel=3,
+                )
+            return None
+        wanted = [epochs.ch_names[i] for i in self._check_options(len(epochs.ch_names), None)]
+        if lacking := [name for name in wanted if name not in sensors.ch_names]:
+            raise ValueError(
+                f"picks={self.picks!r} points at {lacking}, but only good data channels are used. "
+                "Interpolate what is marked bad, or give other picks."
+            )
+        return [sensors.ch_names.index(name) for name in wanted]
+
+    def _find(self, trials: FloatArray, positions: list[int] | None) -> Iterator[MuClusters]:
+        pair = self._check_options(trials.shape[1], positions)
         low, high, sfreq = check_passband(self.band, self.sfreq)
         if self.method == "memd":
             modes = decompose(self, trials, n_imfs=None)[:, :, pair]
@@ -164,8 +196,8 @@ class MuClusterClassifier(ClassifierMixin, TransformerMixin, TrialEstimator):
             side = np.nonzero(present)[0]
             yield find_mu(side, freqs, spectra, (low, high), self.linkage, self.cut)
 
-    def _check_options(self, n_channels: int) -> list[int]:
-        """Return the positions of the two channels."""
+    def _check_options(self, n_channels: int, positions: list[int] | None) -> list[int]:
+        """Return the positions of the two channels: those given, or else `picks`."""
         check_passband(self.band, self.sfreq)
         check_option("window", self.window, _WINDOWS)
         check_option("peak", self.peak, ("amplitude", "power"))
@@ -176,7 +208,7 @@ class MuClusterClassifier(ClassifierMixin, TransformerMixin, TrialEstimator):
             check_option("cut, unless it is a length in Hz,", self.cut, CUTS)
         else:
             check_number("cut", self.cut, low=0)
-        pair = [
+        pair = positions or [
             check_integer("A position in picks", pick, low=-n_channels, high=n_channels - 1)
             % n_channels
             for pick in (self.picks if np.shape(self.picks) == (2,) else ())

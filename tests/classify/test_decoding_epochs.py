@@ -112,3 +112,21 @@ def test_pipelines_name_their_features():
     assert list(pipeline.fit(X[:, :2]).get_feature_names_out()) == ["C3_c1_rms", "C4_c1_rms"]
     decoder = classify.make_motor_imagery_pipeline(SFREQ).fit(epochs, Y)
     assert list(decoder[:-1].get_feature_names_out()) == ["0*0", "0*4", "4*4"]
+
+
+def test_a_bad_channel_does_not_move_the_picks_of_the_mu_classifier():
+    epochs = make_epochs(X, TYPES, bads=["0"])
+    model = classify.MuClusterClassifier(sfreq=SFREQ, picks=(1, 3))
+    expected = clone(model).fit_transform(X, Y)
+    assert_allclose(model.fit_transform(epochs, Y), expected)
+    assert_allclose(model.explain(epochs[2]).mu_amplitude, expected[2])
+    with pytest.raises(ValueError, match=r"points at \['0'\]"):
+        model.set_params(picks=(0, 3)).fit(epochs, Y)
+    with pytest.warns(UserWarning, match="'1' and '4' stand for C3 and C4"):
+        classify.MuClusterClassifier(sfreq=SFREQ).fit(epochs, Y)
+
+
+def test_masks_are_found_in_sensors_of_any_unit():
+    x, model = np.array([[tone(3, 600), tone(20, 600)]]), classify.IMFFilter(masks="auto", imfs=[0])
+    epochs = make_epochs(x * np.c_[[1e-5, 1e-13]], ["eeg", "mag"])
+    assert_allclose(model.fit(epochs).masks_, clone(model).fit(make_epochs(x, "eeg")).masks_)
