@@ -10,11 +10,13 @@ _ANNOTATION_FIELDS = ("onset", "duration", "description", "ch_names")
 
 def take_bookkeeping(instance: Any, kind: str) -> dict[str, Any]:
     if kind == "evoked":
-        return {name: getattr(instance, name) for name in ("baseline", "comment", "nave", "kind")}
+        kept = {name: getattr(instance, name) for name in ("baseline", "comment", "nave", "kind")}
+        return kept | {"times": instance.times.copy()}
     marks = instance.annotations
     kept = {"annotations": None if marks is None else marks.copy()}
     if kind == "epochs":
         kept |= {
+            "times": instance.times.copy(),
             "baseline": instance.baseline,
             "selection": instance.selection.tolist(),
             "drop_log": instance.drop_log,
@@ -27,6 +29,9 @@ def take_bookkeeping(instance: Any, kind: str) -> dict[str, Any]:
 
 def give_bookkeeping(instance: Any, kind: str, kept: dict[str, Any]) -> None:
     """Set after construction: given a baseline, MNE would subtract it from the IMFs."""
+    # Decimated times differ in their last digit from any that MNE builds. An excerpt has fewer.
+    if "times" in kept and len(kept["times"]) == len(instance.times):
+        instance._set_times(np.array(kept["times"]))
     if kept.get("baseline") is not None:
         instance.baseline = tuple(kept["baseline"])
     if "selection" in kept:

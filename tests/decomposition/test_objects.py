@@ -165,3 +165,18 @@ def test_an_odd_ensemble_leaves_no_noise_in_the_residue(n_ensemble):
     result = memdlib.eemd(1e5 * X[0], n_ensemble=n_ensemble, seed=0)
     assert np.abs(np.diff(result.residue, 2)).max() < 1e-3
     assert result.settings["n_ensemble"] == n_ensemble + 1
+
+
+@pytest.mark.parametrize("label", ["Time (s)", "timestamp_ms", "Unnamed: 0", "t", "Sample Index"])
+def test_a_clock_column_is_no_channel(label):
+    frame = pd.DataFrame({label: np.arange(600), "T7": X[0], "time_series": X[1]})
+    assert memdlib.emd(frame).ch_names == ["T7", "time_series"]
+
+
+def test_decimated_times_come_back_to_the_last_digit(tmp_path):
+    info = mne.create_info(2, 200, "eeg")
+    epochs = mne.EpochsArray(X[None], info, tmin=-0.505).decimate(3)
+    for given in (epochs, epochs.average()):
+        result = reloaded(memdlib.emd(given), tmp_path)
+        assert_array_equal(result.to_mne().times, given.times)
+        assert_allclose(result.excerpt(5, 50).to_mne().times, given.times[5:50])
