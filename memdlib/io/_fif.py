@@ -24,7 +24,10 @@ def read_fif(file: File, options: Options) -> Loaded:
         epochs = mne.read_epochs(path, proj=False, preload=False, verbose="error")
         return load_epochs(epochs, options, [])
     if not blocks & _RAW_BLOCKS:
-        raise ReadError("This FIF file holds neither raw data nor epochs.")
+        raise ReadError(
+            "This FIF file holds neither raw data nor epochs. If it holds averages, decompose one "
+            "in Python: memdlib.memd(mne.read_evokeds(path)[0])."
+        )
     raw = mne.io.read_raw_fif(path, allow_maxshield="yes", verbose="error")
     for part in raw.filenames[1:]:
         _blocks(part)
