@@ -5,6 +5,7 @@ from memdlib.spectral._diagnostics import mode_alignment, mode_mixing_ratio, ort
 from memdlib.spectral._frequency import mean_frequency, peak_frequency
 from memdlib.spectral._grid import TimeFrequency
 from memdlib.spectral._hilbert import hilbert_huang, instantaneous, marginal_spectrum
+from memdlib.spectral._input import given_imfs as given_imfs
 from memdlib.spectral._keeping import imf_frequencies as imf_frequencies
 from memdlib.spectral._keeping import keep_imfs
 from memdlib.spectral._keeping import median_where_known as median_where_known

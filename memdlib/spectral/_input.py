@@ -1,6 +1,7 @@
 """Checks on the arguments that several of the spectral functions take."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,7 +9,20 @@ from scipy.signal import get_window
 
 from memdlib._band_checks import check_span
 from memdlib._checks import FloatArray, check_positive, check_signal
-from memdlib.decomposition import Decomposition
+from memdlib._frames import frame_channels, is_frame
+from memdlib.decomposition import Decomposition, is_mne
+
+
+def given_imfs(name: str, imfs: Any) -> Any:
+    """Return what is laid out as `Decomposition.imfs`. A DataFrame has a column for each IMF."""
+    if is_mne(imfs):
+        raise TypeError(
+            f"{name} must be a Decomposition or its IMFs; got {type(imfs).__name__}. Decompose it "
+            "first, as with memdlib.memd."
+        )
+    if is_frame(imfs):
+        return frame_channels(name, imfs)[0]
+    return imfs.imfs if isinstance(imfs, Decomposition) else imfs
 
 
 def check_imfs(imfs: Decomposition | ArrayLike) -> FloatArray:
@@ -16,7 +30,7 @@ def check_imfs(imfs: Decomposition | ArrayLike) -> FloatArray:
 
     `imfs` is laid out as `Decomposition.imfs`. A flat signal has no IMF, so that axis may be empty.
     """
-    given = imfs.imfs if isinstance(imfs, Decomposition) else imfs
+    given = given_imfs("imfs", imfs)
     if isinstance(given, np.ndarray) and given.ndim > 1 and given.shape[imf_axis(given)] == 0:
         values = np.zeros(given.shape)
     else:

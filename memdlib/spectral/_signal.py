@@ -51,7 +51,14 @@ def first_time(x: Any, tmin: float) -> float:
 
 
 def spans_of(x: object, samples: FloatArray) -> list[Span]:
-    return x.spans if isinstance(x, Decomposition) else [(0, samples.shape[-1])]
+    if not isinstance(x, Decomposition):
+        return [(0, samples.shape[-1])]
+    if not x.spans:
+        raise ValueError(
+            "This excerpt lies within a span annotated as bad, so it has no IMFs. Take one from "
+            "the `spans` of the whole decomposition."
+        )
+    return x.spans
 
 
 def by_span(function: Callable[[FloatArray], Any], x: FloatArray, spans: Sequence[Span]) -> Any:

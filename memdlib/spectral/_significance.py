@@ -10,6 +10,7 @@ from memdlib._checks import FloatArray, check_option
 from memdlib.decomposition import Decomposition
 from memdlib.spectral._band_power import ThirdOctaves
 from memdlib.spectral._input import bins_within, check_imfs, check_length, check_rate
+from memdlib.spectral._signal import spans_of
 
 _FEWEST_BINS = 15  # to fit the noise to
 
@@ -27,7 +28,8 @@ def imf_significance(
     The p-value is the chance that Gaussian noise, fitted to the series, would have as much power in
     those bands as the series has. So the test needs no model of how a method splits noise, and
     suits all of them. An IMF that owns no band, as one of zeros, gets 1. The p-values are not
-    corrected for the number of IMFs or channels.
+    corrected for the number of IMFs or channels. With noise as steep as 1/f^2, they are too low for
+    an IMF that has only a few cycles between skipped spans.
 
     Parameters
     ----------
@@ -36,7 +38,8 @@ def imf_significance(
         Wu and Huang (2004) assume; against that, nearly every slow IMF of EEG is significant.
     band, sfreq
         Fit and test only from `band` = (low, high) Hz. Give it for a filtered recording, whose stop
-        bands follow no power law. `sfreq` defaults to that of the MNE object that was decomposed.
+        bands follow no power law, and for a random walk, which follows one only up to sfreq / 8.
+        `sfreq` defaults to that of the MNE object that was decomposed.
     """
     if not isinstance(decomposition, Decomposition):
         raise TypeError(
@@ -47,7 +50,7 @@ def imf_significance(
     series = check_imfs(decomposition)
     check_length(series, 2 * _FEWEST_BINS + 2, name="decomposition")
     n_imfs, n_times = series.shape[-2:]
-    spans = decomposition.spans
+    spans = spans_of(decomposition, series)
     bands, kept = ThirdOctaves(n_times, spans), slice(0, None)
     if band is not None:
         freqs = bands.cycles * check_rate(decomposition, sfreq) / n_times

@@ -111,7 +111,8 @@ def ersp(power: ArrayLike, *, times: ArrayLike, baseline: Sequence[float]) -> Fl
 
     Average `power` over trials first. `baseline` is (start, stop) in the unit of `times`, without
     the stop. A cell is NaN if it or its baseline holds no power at all, as can happen in the sparse
-    spectra of `hilbert_huang` and `sst_spectrum`; wider bins or more trials fill them.
+    spectra of `hilbert_huang` and `sst_spectrum`; wider bins or more trials fill them. A span
+    that was skipped has no power, so keep `baseline` clear of those.
     """
     values, when = check_signal("power", power), check_signal("times", times)
     if when.shape != values.shape[-1:]:

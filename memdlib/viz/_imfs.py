@@ -16,7 +16,7 @@ from memdlib._checks import (
     check_signal,
 )
 from memdlib.decomposition import Decomposition, Span, type_scales, within
-from memdlib.spectral import OWN_START, first_time, spans_of
+from memdlib.spectral import OWN_START, first_time, given_imfs, spans_of
 from memdlib.viz._charts import plot_lines
 from memdlib.viz._stack import stack_imfs
 from memdlib.viz._style import style
@@ -158,7 +158,10 @@ def _select(
     if hasattr(decomposition, "imfs"):
         imfs, residue = decomposition.imfs, decomposition.residue
     else:
-        imfs, residue = check_signal("decomposition", decomposition), None
+        imfs, residue = (
+            check_signal("decomposition", given_imfs("decomposition", decomposition)),
+            None,
+        )
     if imfs.ndim not in (2, 3, 4):
         raise ValueError(
             "decomposition must have IMFs of shape (n_imfs, n_times), (n_imfs, n_channels, "

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from memdlib._checks import FloatArray
-from memdlib.decomposition import Span, gaps_between
+from memdlib.decomposition import Span, gaps_between, within
 from memdlib.viz._panels import panel_title, row_span
 from memdlib.viz._style import GREY, compact, escape, line_style, thin
 
@@ -32,7 +32,7 @@ def stack_imfs(
 ) -> Parts:
     """Stack IMFs of shape (n_imfs, n_channels, n_times), between their sum and the residue.
 
-    What `spans` leave out is shaded, and a line marks where two of them meet.
+    What `spans` leave out is shaded and blank, and a line marks where two of them meet.
 
     Each row has an axis, and traces that hold its true values. plotly.js spends its time on axes
     and traces, so a `live` figure has one axis and a trace a channel, and redraws three times as
@@ -40,6 +40,8 @@ def stack_imfs(
     """
     rows = {f"IMF {number}": imf for number, imf in enumerate(imfs, start=1)}
     if residue is not None:
+        if spans:  # an artefact would set the scale of two rows, and flatten the rest of them
+            residue = np.where(within(spans, residue.shape[-1]), residue, np.nan)
         signal, suffix = imfs.sum(axis=0) + residue, ""
         means = np.nanmean(signal, axis=-1, keepdims=True)
         # Unequal electrode offsets would squeeze every channel into a straight line.

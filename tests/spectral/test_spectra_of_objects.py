@@ -82,3 +82,26 @@ def test_significance_keeps_its_level_between_many_gaps():
     raw = marked_raw(noise, *[(onset, 0.5, "BAD_") for onset in (1.5, 3, 5.5, 8)])
     p_values = spectral.imf_significance(memdlib.emd(raw, stop="fixed"))
     assert 0.02 < np.mean(p_values[p_values < 1] < 0.05) < 0.09
+
+
+def test_imfs_may_be_the_columns_of_a_dataframe_but_not_epochs():
+    imfs = memdlib.emd(X[0]).imfs
+    marginal = partial(spectral.marginal_spectrum, sfreq=SFREQ)
+    assert_array_equal(marginal(pd.DataFrame(imfs.T)).power, marginal(imfs).power)
+    with pytest.raises(TypeError, match="Decompose it first"):
+        marginal(make_epochs(X[None], "eeg"))
+
+
+@pytest.mark.parametrize(
+    "function", [spectral.hilbert_huang, spectral.mean_frequency, spectral.imf_significance]
+)
+def test_an_excerpt_within_a_bad_span_is_refused(function):
+    with pytest.raises(ValueError, match="within a span annotated as bad"):
+        function(memdlib.emd(spoilt_raw(X, np.nan)).excerpt(420, 580))
+
+
+def test_gaps_do_not_make_a_random_walk_significant():
+    walks = np.random.default_rng(0).normal(size=(200, 1000)).cumsum(axis=-1)
+    result = memdlib.emd(spoilt_raw(walks, np.nan), stop="fixed")
+    p_values = spectral.imf_significance(result, band=(0, SFREQ / 8))
+    assert 0.02 < np.mean(p_values[p_values < 1] < 0.05) < 0.09

@@ -32,3 +32,8 @@ def test_magnetometers_are_drawn_at_the_size_of_the_eeg():
     assert_allclose(trace.y, 1e8 * x[1], atol=1e-9)
     spectrum = viz.plot_imf_spectra(d).data[0]
     assert_allclose(*spectrum.y[np.isin(spectrum.x, [5, 20])], rtol=0.05)
+
+
+def test_a_bad_span_does_not_set_the_scale_of_a_row():
+    figure = viz.plot_imfs(memdlib.emd(spoilt_raw(tone(10, 1000)[None], 1e3)))
+    assert max(np.nanmax(np.abs(trace.y)) for trace in figure.data) < 2
