@@ -51,7 +51,7 @@ def plot_imfs(
     `trial`. `sfreq`, `tmin` and `ch_names` default to the decomposition's own; with no rate, time
     is in samples. `picks` are channel names or indices. `unit` labels the values and does not scale
     them, but sensors in another unit than the first are brought to its size, as the legend says.
-    Spans that were skipped are shaded.
+    Spans that were skipped are shaded, and their values clipped to the range of the rest.
     """
     imfs, residue, names, _ = _select(decomposition, ch_names, picks, trial)
     if len(imfs) > 1:

@@ -32,7 +32,7 @@ def stack_imfs(
 ) -> Parts:
     """Stack IMFs of shape (n_imfs, n_channels, n_times), between their sum and the residue.
 
-    What `spans` leave out is shaded and blank, and a line marks where two of them meet.
+    What `spans` leave out is shaded and clipped, and a line marks where two of them meet.
 
     Each row has an axis, and traces that hold its true values. plotly.js spends its time on axes
     and traces, so a `live` figure has one axis and a trace a channel, and redraws three times as
@@ -40,9 +40,9 @@ def stack_imfs(
     """
     rows = {f"IMF {number}": imf for number, imf in enumerate(imfs, start=1)}
     if residue is not None:
-        if spans:  # an artefact would set the scale of two rows, and flatten the rest of them
-            residue = np.where(within(spans, residue.shape[-1]), residue, np.nan)
         signal, suffix = imfs.sum(axis=0) + residue, ""
+        if spans:
+            signal, residue = _clipped(signal, spans), _clipped(residue, spans)
         means = np.nanmean(signal, axis=-1, keepdims=True)
         # Unequal electrode offsets would squeeze every channel into a straight line.
         if live and np.ptp(means) > (np.nanmax(signal, -1) - np.nanmin(signal, -1)).max():
@@ -61,6 +61,12 @@ def stack_imfs(
         layout["shapes"] = [_shade(tmin + (np.array(gap) - 0.5) / (sfreq or 1)) for gap in gaps]
     layout["xaxis"]["title"] = {"text": "Time (s)" if sfreq else "Time (samples)"}
     return traces, layout | {"showlegend": live or len(names) > 1}
+
+
+def _clipped(channels: FloatArray, spans: Sequence[Span]) -> FloatArray:
+    """An artefact outside the spans would set the row's scale, and flatten the rest of it."""
+    good = channels[:, within(spans, channels.shape[-1])]
+    return channels.clip(good.min(axis=-1, keepdims=True), good.max(axis=-1, keepdims=True))
 
 
 def _shade(ends: FloatArray) -> dict[str, Any]:
