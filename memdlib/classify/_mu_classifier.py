@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 from typing import Any, Self
 
 import numpy as np
@@ -28,6 +29,7 @@ _WINDOWS = ("boxcar", "hann", "hamming", "blackman")
 _ENDS = (0, -1)
 
 
+@dataclass(eq=False, repr=False, kw_only=True)
 class MuClusterClassifier(ClassifierMixin, TransformerMixin, TrialEstimator):
     """Tell imagined left from right hand by which hemisphere has the weaker mu rhythm.
 
@@ -67,51 +69,27 @@ class MuClusterClassifier(ClassifierMixin, TransformerMixin, TrialEstimator):
     n_channels_in_
     """
 
-    peak = "amplitude"  # for pickles that lack the option
-    _pair: list[int] | None = None  # among the good data channels, if fitted to Epochs
-
-    def __init__(
-        self,
-        *,
-        sfreq: float,
-        picks: Sequence[int] = _ENDS,
-        band: Sequence[float] = (9.0, 11.0),
-        linkage: str | None = "single",
-        cut: str | float = "first_jump",
-        window: str = "boxcar",
-        padding: int = 1,
-        peak: str = "amplitude",
-        method: str = "emd",
-        alpha: float | str = 0.0,
-        n_noise: int = 0,
-        noise_snr_db: float = 20.0,
-        n_directions: int | None = None,
-        n_ensemble: int = 100,
-        noise_std: float = 0.2,
-        stop: str | StopRule = "rilling",
-        max_sifts: int = 1000,
-        seed: int = 0,
-        n_jobs: int | None = None,
-    ) -> None:
-        self.sfreq = sfreq
-        self.picks = picks
-        self.band = band
-        self.linkage = linkage
-        self.cut = cut
-        self.window = window
-        self.padding = padding
-        self.peak = peak
-        self.method = method
-        self.alpha = alpha
-        self.n_noise = n_noise
-        self.noise_snr_db = noise_snr_db
-        self.n_directions = n_directions
-        self.n_ensemble = n_ensemble
-        self.noise_std = noise_std
-        self.stop = stop
-        self.max_sifts = max_sifts
-        self.seed = seed
-        self.n_jobs = n_jobs
+    sfreq: float
+    picks: Sequence[int] = _ENDS
+    band: Sequence[float] = (9.0, 11.0)
+    linkage: str | None = "single"
+    cut: str | float = "first_jump"
+    window: str = "boxcar"
+    padding: int = 1
+    peak: str = "amplitude"  # Pickles that lack the option find this default.
+    method: str = "emd"
+    alpha: float | str = 0.0
+    n_noise: int = 0
+    noise_snr_db: float = 20.0
+    n_directions: int | None = None
+    n_ensemble: int = 100
+    noise_std: float = 0.2
+    stop: str | StopRule = "rilling"
+    max_sifts: int = 1000
+    seed: int = 0
+    n_jobs: int | None = None
+    # Among the good data channels, if fitted to Epochs.
+    _pair: list[int] | None = field(default=None, init=False)
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         trials = self._fit_trials(X)
