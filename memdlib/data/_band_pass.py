@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+import scipy
+
 from memdlib._band_checks import check_band
 from memdlib._checks import FloatArray
 
@@ -10,7 +12,5 @@ def band_pass(recording: FloatArray, band: Sequence[float] | None, sfreq: float)
     """Apply a fourth-order Butterworth forwards and backwards; with no `band`, do nothing."""
     if band is None:
         return recording
-    from scipy.signal import butter, sosfiltfilt
-
-    sections = butter(4, check_band(band, sfreq), "bandpass", fs=sfreq, output="sos")
-    return sosfiltfilt(sections, recording)
+    sections = scipy.signal.butter(4, check_band(band, sfreq), "bandpass", fs=sfreq, output="sos")
+    return scipy.signal.sosfiltfilt(sections, recording)

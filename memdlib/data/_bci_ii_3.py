@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from memdlib._checks import check_option
-from memdlib.data._dataset import Dataset, not_found, source_of, unreadable
-from memdlib.data._lookup import find_files
+from memdlib.data._dataset import Dataset, not_found, reading, source_of, unreadable
+from memdlib.data._lookup import find_named
 from memdlib.data._trials import Trials, window_samples
 from memdlib.io import match_channels
 
@@ -22,10 +22,10 @@ _N_TIMES, _CUE = 1152, 384  # 9 s, with the cue at 3 s
 
 def _find_files(part: str) -> list[Path]:
     """Return the file of the signals and then any of labels; nothing if one is absent."""
-    found = find_files("|".join([_ORIGINAL, _TEST_LABELS, _RESAVED]))
+    found = find_named([_ORIGINAL, _TEST_LABELS, _RESAVED])
     for names in ([_ORIGINAL, _TEST_LABELS] if part == "test" else [_ORIGINAL], [_RESAVED]):
-        if all(name.lower() in found for name in names):
-            return [found[name.lower()] for name in names]
+        if all(name in found for name in names):
+            return [found[name] for name in names]
     return []
 
 
@@ -87,7 +87,5 @@ def load_bci_ii_3(
 def _read(path: Path, variable: str) -> NDArray:
     from pymatreader import read_mat
 
-    try:
+    with reading(BCI_II_3, path):
         return np.asarray(read_mat(path, variable_names=[variable])[variable], np.float64)
-    except Exception as error:  # scipy and h5py raise many kinds
-        raise unreadable(BCI_II_3, path, repr(error)) from error

@@ -5,9 +5,10 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+import scipy
 
 from memdlib._checks import check_option
-from memdlib.data._dataset import Dataset, not_found, source_of, unreadable
+from memdlib.data._dataset import Dataset, not_found, reading, source_of
 from memdlib.data._lookup import find_files
 from memdlib.data._trials import Trials, cut_run, window_samples
 from memdlib.io import match_channels
@@ -53,14 +54,13 @@ def load_bci_iv_1(
         and a negative `tmin` includes the rest before it.
     """
     from pymatreader import read_mat
-    from scipy.signal import resample_poly
 
     check_option("subject", subject, _SUBJECTS)
     window = window_samples(tmin, tmax, _SFREQ)
     path = _find_files().get(subject)
     if path is None:
         raise not_found(BCI_IV_1, [f"BCICIV_calib_ds1{subject}.mat"])
-    try:
+    with reading(BCI_IV_1, path):
         content = read_mat(path, variable_names=["cnt", "mrk", "nfo"])
         steps, marks, info = content["cnt"], content["mrk"], content["nfo"]
         names, sfreq = [str(name) for name in info["clab"]], float(info["fs"])
@@ -69,13 +69,11 @@ def load_bci_iv_1(
         cues = np.ravel(marks["pos"]).astype(np.intp) - 1
         if steps.shape[1:] != (len(names),) or len(cues) != len(labels) or sfreq not in (100, 1000):
             raise ValueError(f"cnt of shape {steps.shape} at {sfreq:g} Hz does not fit nfo and mrk")
-    except Exception as error:  # scipy and h5py raise many kinds
-        raise unreadable(BCI_IV_1, path, repr(error)) from error
 
     channels = match_channels(names, picks)
     recording = steps[:, channels].T.astype(np.float64) * _VOLTS_PER_STEP
     if (factor := round(sfreq / _SFREQ)) > 1:
-        recording = resample_poly(recording, 1, factor, axis=-1, padtype="line")
+        recording = scipy.signal.resample_poly(recording, 1, factor, axis=-1, padtype="line")
         cues = np.round(cues / factor).astype(np.intp)
     source = source_of(BCI_IV_1, [path])
     if subject in _ARTIFICIAL:

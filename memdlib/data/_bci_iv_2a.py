@@ -5,11 +5,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
 
 from memdlib._checks import FloatArray, check_integer, check_option
 from memdlib.data._bci_iv_2a_checksums import SHA256
-from memdlib.data._dataset import Dataset, not_found, source_of, unreadable
+from memdlib.data._dataset import Dataset, not_found, reading, source_of
 from memdlib.data._download import RemoteFile
 from memdlib.data._lookup import find_copies
 from memdlib.data._trials import Trials, cut_trials, window_samples
@@ -134,19 +135,16 @@ def load_bci_iv_2a(
 
 
 def _read_runs(files: Sequence[Path]) -> list[_Run]:
-    path = files[0]
-    try:
+    with reading(BCI_IV_2A, path := files[0]):
         runs = [_read_gdf(path)] if path.suffix.lower() == ".gdf" else list(_read_bnci(path))
         if not any(len(run.cues) for run in runs):
             raise ValueError("it has no cue")
+    with reading(BCI_IV_2A, path := files[-1]):
         if len(files) > 1:
-            path = files[1]
             runs = [runs[0]._replace(classes=_read_labels(path))]
         for run in runs:
             if run.classes.shape != run.cues.shape or not np.isin(run.classes, range(4)).all():
                 raise ValueError(f"it does not give one of four classes for {len(run.cues)} cues")
-    except Exception as error:  # MNE and scipy raise many kinds
-        raise unreadable(BCI_IV_2A, path, repr(error)) from error
     return runs
 
 
@@ -169,9 +167,7 @@ def _read_gdf(path: Path) -> _Run:
 
 
 def _read_bnci(path: Path) -> Iterator[_Run]:
-    from scipy.io import loadmat
-
-    runs = loadmat(path, variable_names=["data"], simplify_cells=True)["data"]
+    runs = scipy.io.loadmat(path, variable_names=["data"], simplify_cells=True)["data"]
     for run in [runs] if isinstance(runs, dict) else runs:
         if np.size(run["trial"]):  # The first runs are baselines.
             _check_layout(run["X"].shape[1], run["fs"])
@@ -184,9 +180,7 @@ def _read_bnci(path: Path) -> Iterator[_Run]:
 
 
 def _read_labels(path: Path) -> NDArray[np.intp]:
-    from scipy.io import loadmat
-
-    return loadmat(path)["classlabel"].ravel().astype(np.intp) - 1
+    return scipy.io.loadmat(path)["classlabel"].ravel().astype(np.intp) - 1
 
 
 def _check_layout(n_channels: int, sfreq: float) -> None:

@@ -1,12 +1,15 @@
 """The description of a public data set."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from memdlib.data._download import RemoteFile
-from memdlib.data._lookup import where_we_looked
+from memdlib.data._lookup import find_named, where_we_looked
 from memdlib.data._source import Source
+
+FileNames = Mapping[int, Sequence[str]]  # by subject
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,18 @@ class Dataset:
         return bool(self.find_subjects())
 
 
+def complete_subjects(files: FileNames) -> list[int]:
+    found = find_named([name for names in files.values() for name in names])
+    return [subject for subject, names in files.items() if all(name in found for name in names)]
+
+
+def locate(dataset: Dataset, names: Sequence[str]) -> list[Path]:
+    found = find_named(names)
+    if missing := [name for name in names if name not in found]:
+        raise not_found(dataset, missing)
+    return list(found.values())
+
+
 def source_of(dataset: Dataset, files: Sequence[Path]) -> Source:
     return Source("paper", dataset.title, dataset.credit, tuple(files))
 
@@ -45,3 +60,14 @@ def unreadable(dataset: Dataset, path: Path, cause: object) -> ValueError:
     return ValueError(
         f"{path} is damaged or is not a file of {dataset.title} ({cause}). {dataset.how_to_get}"
     )
+
+
+@contextmanager
+def reading(
+    dataset: Dataset, path: Path, describe: Callable[[Exception], str] = repr
+) -> Iterator[None]:
+    """Blame the file for any error: numpy, scipy, h5py, gzip and MNE raise many kinds."""
+    try:
+        yield
+    except Exception as error:
+        raise unreadable(dataset, path, describe(error)) from error

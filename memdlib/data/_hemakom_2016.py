@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from memdlib._checks import FloatArray, check_option, check_signal
-from memdlib.data._dataset import Dataset, not_found, source_of, unreadable
+from memdlib.data._dataset import Dataset, not_found, reading, source_of
 from memdlib.data._lookup import find_files
 from memdlib.data._trials import Trials
 
@@ -67,14 +67,12 @@ def load_hemakom_2016(section: str) -> Trials:
     if path is None:
         raise not_found(HEMAKOM_2016, [f"data_section_{section}.mat"])
     expected = (_N_SINGLE_SHOTS if section == "3b" else 1, len(ch_names))
-    try:
+    with reading(HEMAKOM_2016, path):
         is_copy = path.suffix.lower() == ".npy"
         stored = check_signal("it", np.load(path) if is_copy else _read_original(path, section))
         data = stored[None] if stored.ndim == 2 else stored
         if data.shape[:-1] != expected:
             raise ValueError(f"shape {stored.shape}, where (trials, channels) must be {expected}")
-    except Exception as error:  # numpy, scipy and h5py raise many kinds
-        raise unreadable(HEMAKOM_2016, path, repr(error)) from error
     labels = np.full(len(data), "chirp" if section == "3a" else "target")
     return Trials(data, labels, _SFREQ, ch_names, 0.0, source_of(HEMAKOM_2016, [path]), section)
 

@@ -8,11 +8,12 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
+import scipy
 
 from memdlib._checks import FloatArray, check_integer
-from memdlib.data._dataset import Dataset, not_found, source_of, unreadable
+from memdlib.data._dataset import Dataset, not_found, reading, source_of, unreadable
 from memdlib.data._download import RemoteFile
-from memdlib.data._lookup import find_files
+from memdlib.data._lookup import find_named
 from memdlib.data._trials import Trials
 from memdlib.io import match_channels
 
@@ -29,19 +30,17 @@ Key = tuple[int, str, int]  # subject, task, trial
 
 
 def _find_file() -> Path | None:
-    found = find_files("|".join(map(re.escape, _FILES)))
-    paths = (found[name] for name in _FILES if name in found)
-    return next((path for path in paths if not _is_foreign(path)), None)
+    return next((path for path in find_named(_FILES).values() if not _is_foreign(path)), None)
 
 
 def _is_foreign(path: Path) -> bool:
     """Many people have an eegdata.mat of their own."""
-    from scipy.io import whosmat
-
     if path.suffix.lower() != ".mat":
         return False
     try:
-        return not any(name == "data" and kind == "cell" for name, _, kind in whosmat(path))
+        return not any(
+            name == "data" and kind == "cell" for name, _, kind in scipy.io.whosmat(path)
+        )
     except NotImplementedError:  # MATLAB's newer format, which the original is not in
         return True
     except Exception:  # Damaged, which loading it will explain.
@@ -111,22 +110,18 @@ def load_keirn_aunon(subject: int, *, picks: Sequence[str] | None = None) -> Tri
 def _read(path: Path, subject: int) -> dict[Key, FloatArray]:
     reader = _read_matlab if path.suffix.lower() == ".mat" else _read_text
     trials = {}
-    try:
+    with reading(KEIRN_AUNON, path, str):
         for key, rows in reader(path, subject):
             if key in trials:
                 raise ValueError(f"{_name(key)} occurs twice")
             if rows.shape != (len(_ROWS), _N_TIMES):
                 raise ValueError(f"{_name(key)} has shape {rows.shape}, not 7 x {_N_TIMES}")
             trials[key] = rows
-    except Exception as error:  # scipy, gzip and zlib raise many kinds
-        raise unreadable(KEIRN_AUNON, path, error) from error
     return trials
 
 
 def _read_matlab(path: Path, subject: int) -> Iterator[tuple[Key, FloatArray]]:
-    from scipy.io import loadmat
-
-    for cell in loadmat(path, variable_names=["data"])["data"].ravel():
+    for cell in scipy.io.loadmat(path, variable_names=["data"])["data"].ravel():
         *words, rows = cell.ravel()
         key = _parse_header(", ".join(str(word.item()) for word in words))
         if key[0] == subject:

@@ -39,6 +39,12 @@ def find_files(pattern: str) -> dict[str, Path]:
     return {name: copies[0] for name, copies in find_copies(pattern).items()}
 
 
+def find_named(names: Sequence[str]) -> dict[str, Path]:
+    """Map each of `names` that is found, in any case, to its first copy."""
+    found = find_files("|".join(map(re.escape, names)))
+    return {name: found[name.lower()] for name in names if name.lower() in found}
+
+
 def find_copies(pattern: str, folders: Sequence[Path] | None = None) -> dict[str, list[Path]]:
     """As `find_files`, but with every copy, for data sets whose files share names."""
     matches = re.compile(pattern, re.IGNORECASE).fullmatch

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
 
 from memdlib._checks import FloatArray, check_integer, check_positive
-from memdlib.data._dataset import Dataset, not_found, source_of, unreadable
+from memdlib.data._dataset import Dataset, complete_subjects, locate, source_of, unreadable
 from memdlib.data._download import RemoteFile
-from memdlib.data._lookup import find_files
 from memdlib.data._mental_arithmetic_checksums import SHA256
 from memdlib.data._physionet_mi import read_whole_edf
 from memdlib.data._trials import Trials, join_runs
@@ -17,30 +17,18 @@ from memdlib.io import conventional_name, match_channels
 
 _ADDRESS = "https://physionet.org/files/eegmat/1.0.0/"
 _FOLDER = "eegmat/1.0.0"
-_FILE_PATTERN = r"Subject\d\d_[12]\.edf"
 _N_SUBJECTS = 36
+_FILES = {s: [f"Subject{s:02}_{part}.edf" for part in (1, 2)] for s in range(_N_SUBJECTS)}
 _SFREQ = 500.0
 _CLASSES = ("rest", "arithmetic")
 _NOT_SCALP = ("EEG A2-A1", "ECG ECG")
 _FLAT_SAMPLES = 25  # 50 ms: live EEG never stands still so long in every channel
 
 
-def _file_names(subject: int) -> list[str]:
-    return [f"Subject{subject:02}_{part}.edf" for part in (1, 2)]
-
-
-def _find_subjects() -> list[int]:
-    found = find_files(_FILE_PATTERN)
-    return [s for s in range(_N_SUBJECTS) if all(name.lower() in found for name in _file_names(s))]
-
-
 def _list_downloads() -> dict[int | str, list[RemoteFile]]:
     return {
-        subject: [
-            RemoteFile(_ADDRESS + name, SHA256[name], f"{_FOLDER}/{name}")
-            for name in _file_names(subject)
-        ]
-        for subject in range(_N_SUBJECTS)
+        subject: [RemoteFile(_ADDRESS + name, SHA256[name], f"{_FOLDER}/{name}") for name in names]
+        for subject, names in _FILES.items()
     }
 
 
@@ -49,7 +37,7 @@ MENTAL_ARITHMETIC = Dataset(
     credit="Zyma et al. 2019; Goldberger et al. 2000. ODC-By 1.0",
     how_to_get="Run 'memdlib fetch mental-arithmetic', or download Subject00_1.edf, "
     "Subject00_2.edf and so on from https://physionet.org/content/eegmat/.",
-    find_subjects=_find_subjects,
+    find_subjects=lambda: complete_subjects(_FILES),
     list_downloads=_list_downloads,
 )
 
@@ -74,10 +62,7 @@ def load_mental_arithmetic(
     """
     subject = check_integer("subject", subject, low=0, high=_N_SUBJECTS - 1)
     length = round(check_positive("duration", duration) * _SFREQ)
-    names, found = _file_names(subject), find_files(_FILE_PATTERN)
-    if missing := [name for name in names if name.lower() not in found]:
-        raise not_found(MENTAL_ARITHMETIC, missing)
-    files = [found[name.lower()] for name in names]
+    files = locate(MENTAL_ARITHMETIC, _FILES[subject])
     rest = _load_blocks(files[0], _CLASSES[0], picks, length)
     task = _load_blocks(files[1], _CLASSES[1], picks or rest.ch_names, length)
     return join_runs([rest, task], subject)
@@ -113,8 +98,6 @@ def _load_blocks(path: Path, label: str, picks: Sequence[str] | None, length: in
 
 def _find_live(recording: FloatArray) -> NDArray[np.bool_]:
     """Which samples are signal. The padding holds one value and then another, so it has a step."""
-    from scipy.ndimage import binary_opening
-
     is_repeat = ~np.diff(recording, prepend=recording[:, :1]).any(axis=0)
     run = np.ones(_FLAT_SAMPLES, bool)
-    return binary_opening(~binary_opening(is_repeat, run), run)
+    return scipy.ndimage.binary_opening(~scipy.ndimage.binary_opening(is_repeat, run), run)

@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
+import scipy
 
 from memdlib._checks import check_integer
 from memdlib.data._band_pass import band_pass
-from memdlib.data._dataset import Dataset, not_found, source_of, unreadable
+from memdlib.data._dataset import Dataset, not_found, reading, source_of
 from memdlib.data._lookup import find_copies
 from memdlib.data._trials import Trials, cut_run, window_samples
 from memdlib.io import match_channels
@@ -17,10 +18,8 @@ _VOLTS_PER_UNIT = 1e-6
 
 
 def _is_speller(path: Path) -> bool:
-    from scipy.io import whosmat
-
     try:
-        shapes = {name: shape for name, shape, _ in whosmat(path)}
+        shapes = {name: shape for name, shape, _ in scipy.io.whosmat(path)}
     except Exception:  # scipy raises many kinds
         return False
     return {"fs", "trig", "y"} <= set(shapes) and shapes["y"][1:] == (len(_CHANNELS),)
@@ -67,21 +66,17 @@ def load_p300_speller(
     band
         (low, high) in Hz, to band-pass the recording before it is cut.
     """
-    from scipy.io import loadmat
-
     subject = check_integer("subject", subject, low=1, high=5)
     channels = match_channels(_CHANNELS, picks)
     path = _find_files().get(subject)
     if path is None:
         raise not_found(P300_SPELLER, [f"an intact S{subject}.mat"])
-    try:
-        content = loadmat(path)
+    with reading(P300_SPELLER, path):
+        content = scipy.io.loadmat(path)
         samples, trigger = content["y"].astype(np.float64), content["trig"].ravel()
         sfreq = float(content["fs"].item())
         if len(trigger) != len(samples) or set(np.unique(trigger)) != {-1, 0, 1}:
             raise ValueError("trig must give -1, 0 or 1 for each sample")
-    except Exception as error:  # scipy raises many kinds
-        raise unreadable(P300_SPELLER, path, repr(error)) from error
 
     window = window_samples(tmin, tmax, sfreq)
     recording = band_pass(samples[:, channels].T * _VOLTS_PER_UNIT, band, sfreq)

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 
+import scipy
+
 from memdlib.data._bci_iv_1 import load_bci_iv_1
 from memdlib.data._catalogue import DATASETS, choose_source
 from memdlib.data._physionet_mi import load_physionet_mi
@@ -43,8 +45,6 @@ def load_park_example(
     seed
         For the simulator, if it comes to that.
     """
-    from scipy.signal import resample_poly
-
     if subjects is None:
         subjects = list(dict.fromkeys([*_PREFERRED, *DATASETS["physionet-mi"].find_subjects()]))
     choice = choose_source(source, datasets=["bci-iv-1", "physionet-mi"], subjects=subjects)
@@ -71,7 +71,7 @@ def load_park_example(
     if origin.kind == "paper":
         kind: Kind = "paper" if subject == "g" else "stand-in"
         origin = replace(origin, kind=kind, name=f"{origin.name}, subject {subject}")
-    resampled = resample_poly(trials.data[left], up, down, axis=-1, padtype="line")
+    resampled = scipy.signal.resample_poly(trials.data[left], up, down, axis=-1, padtype="line")
     return replace(
         trials, data=resampled, labels=trials.labels[left], sfreq=float(_SFREQ), source=origin
     )

@@ -8,27 +8,22 @@ from typing import Any
 import numpy as np
 
 from memdlib._checks import check_integer
-from memdlib.data._dataset import Dataset, not_found, source_of, unreadable
+from memdlib.data._dataset import (
+    Dataset,
+    complete_subjects,
+    locate,
+    reading,
+    source_of,
+    unreadable,
+)
 from memdlib.data._download import RemoteFile
-from memdlib.data._lookup import find_files
 from memdlib.data._trials import Trials, cut_run, join_runs, window_samples
 from memdlib.io import conventional_name, match_channels
 
 _N_SUBJECTS = 109
-_RUNS = (4, 8, 12)
-_FILE_PATTERN = r"S\d{3}R\d{2}\.edf"
+_FILES = {s: [f"S{s:03}R{run:02}.edf" for run in (4, 8, 12)] for s in range(1, _N_SUBJECTS + 1)}
 _FOLDER = "MNE-eegbci-data/files/eegmmidb/1.0.0"  # where MNE looks too
 _CLASSES = {"T1": "left", "T2": "right"}
-
-
-def _file_names(subject: int) -> list[str]:
-    return [f"S{subject:03}R{run:02}.edf" for run in _RUNS]
-
-
-def _find_subjects() -> list[int]:
-    found = find_files(_FILE_PATTERN)
-    subjects = range(1, _N_SUBJECTS + 1)
-    return [s for s in subjects if all(name.lower() in found for name in _file_names(s))]
 
 
 def _checksums() -> dict[str, str]:
@@ -44,9 +39,9 @@ def _list_downloads() -> dict[int | str, list[RemoteFile]]:
     return {
         subject: [
             RemoteFile(EEGMI_URL + path, checksums[path], f"{_FOLDER}/{path}")
-            for path in (f"S{subject:03}/{name}" for name in _file_names(subject))
+            for path in (f"S{subject:03}/{name}" for name in names)
         ]
-        for subject in range(1, _N_SUBJECTS + 1)
+        for subject, names in _FILES.items()
     }
 
 
@@ -55,7 +50,7 @@ PHYSIONET_MI = Dataset(
     credit="Schalk et al. 2004; Goldberger et al. 2000. ODC-By 1.0",
     how_to_get="Run 'memdlib fetch physionet-mi', or download runs 4, 8 and 12 (S001R04.edf and so "
     "on) from https://physionet.org/content/eegmmidb/.",
-    find_subjects=_find_subjects,
+    find_subjects=lambda: complete_subjects(_FILES),
     list_downloads=_list_downloads,
     irregular=(88, 89, 92, 100, 104),  # another rate, length or number of trials
 )
@@ -77,10 +72,7 @@ def load_physionet_mi(
         and a negative `tmin` includes the rest before it.
     """
     subject = check_integer("subject", subject, low=1, high=_N_SUBJECTS)
-    names, found = _file_names(subject), find_files(_FILE_PATTERN)
-    if missing := [name for name in names if name.lower() not in found]:
-        raise not_found(PHYSIONET_MI, missing)
-    files = [found[name.lower()] for name in names]
+    files = locate(PHYSIONET_MI, names := _FILES[subject])
     runs = [_load_run(path, picks, tmin, tmax) for path in files]
     first = runs[0]
     for path, run in zip(files, runs, strict=True):
@@ -109,13 +101,11 @@ def read_whole_edf(dataset: Dataset, path: Path) -> Any:
     """MNE reads an interrupted download as a shorter recording, which would lose trials unseen."""
     from mne.io import read_raw_edf
 
-    try:
+    with reading(dataset, path, str):
         raw = read_raw_edf(path, preload=True, verbose="error")
         with path.open("rb") as file:
             header = file.read(256)
         promised = int(header[236:244]) * float(header[244:252])  # records times their seconds
         if raw.n_times < round(promised * raw.info["sfreq"]):
             raise ValueError(f"it ends after {raw.n_times / raw.info['sfreq']:g} of {promised:g} s")
-    except Exception as error:  # MNE raises many kinds, bare Exception included
-        raise unreadable(dataset, path, error) from error
     return raw

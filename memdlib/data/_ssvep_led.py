@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from memdlib._checks import check_integer
-from memdlib.data._dataset import Dataset, not_found, source_of, unreadable
+from memdlib.data._dataset import Dataset, not_found, reading, source_of
 from memdlib.data._download import RemoteFile
 from memdlib.data._lookup import find_files
 from memdlib.data._ssvep_led_checksums import MD5
@@ -90,24 +90,16 @@ def _load_run(
 ) -> Trials:
     import mne
 
-    path = files[0]
-    try:
-        with mne.use_log_level("error"):
-            raw = mne.io.read_raw_fif(path, preload=True)
-            if raw.info["sfreq"] != _SFREQ:
-                raise ValueError(f"sampled at {raw.info['sfreq']:g} Hz, not {_SFREQ:g}")
-            path = files[-1]
-            in_own_file = len(files) > 1
-            events = (
-                mne.read_events(path) if in_own_file else mne.find_events(raw, shortest_event=1)
-            )
-            raw.pick("eeg")
+    with reading(SSVEP_LED, files[0]), mne.use_log_level("error"):
+        raw = mne.io.read_raw_fif(files[0], preload=True)
+        if raw.info["sfreq"] != _SFREQ:
+            raise ValueError(f"sampled at {raw.info['sfreq']:g} Hz, not {_SFREQ:g}")
+    with reading(SSVEP_LED, files[-1]), mne.use_log_level("error"):
+        events = mne.read_events(files[1]) if files[1:] else mne.find_events(raw, shortest_event=1)
+        raw.pick("eeg")
         events = events[np.isin(events[:, 2], list(_CLASSES))]
         if len(events) == 0:
             raise ValueError("it has no events with the codes 1 to 4")
-    except Exception as error:  # MNE raises many kinds
-        raise unreadable(SSVEP_LED, path, repr(error)) from error
-
     channels = match_channels(raw.ch_names, picks)
     cues, labels = events[:, 0] - raw.first_samp, [_CLASSES[code] for code in events[:, 2]]
     names, source = [raw.ch_names[i] for i in channels], source_of(SSVEP_LED, files)
