@@ -1,15 +1,15 @@
-"""Whether a level of ours, such as an accuracy, agrees with a paper's for the same subjects."""
+"""Levels and gains, such as accuracies, and whether ours agree with a paper's."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from math import inf
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+import numpy as np
+import pandas as pd
 
 from memdlib.data import Source
 from memdlib.report import Estimate, Readings, Report
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 MIN_SUBJECTS = 4  # With fewer, Student's interval is too erratic to show or to judge by.
 NEEDS = f"An interval takes {MIN_SUBJECTS} subjects."
@@ -24,8 +24,8 @@ _BETTER = (
 def judge_level(
     report: Report,
     statement: str,
-    ours: "pd.Series | Readings[pd.Series]",
-    published: "pd.Series | Mapping[str, float]",
+    ours: pd.Series | Readings[pd.Series],
+    published: pd.Series | Mapping[str, float],
     *,
     tolerance: float = TOLERANCE,
     unit: str = "%",
@@ -40,8 +40,6 @@ def judge_level(
     They are paired if the paper has all of our subjects. An `open_baseline` is a rival whose
     settings the paper omits, so ours may be a better one. Returns the `Estimate`, or `Readings`.
     """
-    import pandas as pd
-
     subjects, published = default_of(ours).index, pd.Series(published)
     is_paired = subjects.isin(published.index).all()
     theirs = published[subjects] if is_paired else published
@@ -77,12 +75,22 @@ def judge_level(
     return levels
 
 
-def mean_of(values: "pd.Series", unit: str = "%") -> Estimate:
+def mean_of(values: pd.Series, unit: str = "%") -> Estimate:
     """The mean over subjects, with its interval if they are enough for one."""
     estimate = Estimate.of_mean(values, unit=unit)
     if len(values) < MIN_SUBJECTS:
         return replace(estimate, low=-inf, high=inf)
     return replace(estimate, low=max(estimate.low, 0)) if unit in _NEVER_NEGATIVE else estimate
+
+
+def gain(accuracy: pd.DataFrame, name: str, over: str) -> Estimate:
+    """The mean difference between two columns of accuracies (%), with a row for each person."""
+    return Estimate.of_mean(accuracy[name] - accuracy[over], unit="points")
+
+
+def percentage(flags: Sequence[bool] | np.ndarray | pd.Series) -> Estimate:
+    """The percentage that are true, with its exact interval."""
+    return Estimate.of_proportion(int(np.sum(flags)), len(flags), unit="%")
 
 
 def undecided(ours: Any) -> str:

@@ -1,23 +1,20 @@
 """The statistics and the rules of the two experiments that repeat no paper."""
 
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+import pandas as pd
 import scipy
 
 from memdlib._checks import FloatArray
+from memdlib.data import Source
+from memdlib.papers._levels import MIN_SUBJECTS, gain
 from memdlib.report import Estimate, Report
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-    from memdlib.data import Source
 
 Average = Callable[..., Any]  # np.mean or np.median
 
 MIN_REALISATIONS = 30  # with fewer, a bootstrap is too narrow
-MIN_SUBJECTS = 4
 _N_RESAMPLES = 2000
 
 
@@ -83,20 +80,15 @@ def claim_ratio(
     )
 
 
-def gain(accuracy: "pd.DataFrame", name: str, over: str) -> Estimate:
-    """The mean difference between two columns of accuracies (%), with a row for each person."""
-    return Estimate.of_mean(accuracy[name] - accuracy[over], unit="points")
-
-
 def claim_gain(
     report: Report,
     statement: str,
-    accuracy: "pd.DataFrame",
+    accuracy: pd.DataFrame,
     name: str,
     over: str,
     *,
     aim: float,
-    source: "Source",
+    source: Source,
     note: str = "",
 ) -> None:
     """Judge the aim that `name` gains `aim` points on `over`, in the people of `accuracy`."""

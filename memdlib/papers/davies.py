@@ -12,6 +12,7 @@ from scipy.cluster.hierarchy import dendrogram
 
 from memdlib import classify, data, viz
 from memdlib._checks import FloatArray
+from memdlib.papers._levels import percentage as accuracy
 from memdlib.report import Estimate
 
 ACCURACY = 88.57
@@ -63,10 +64,6 @@ def load_halves(
         halves = [part_of(whole, rows, scale=1e6) for rows in both]
     train, test = (part_of(half, slice(n_trials)) for half in halves)
     return train, test, choice.source_of(halves)
-
-
-def accuracy(hits: Hits) -> Estimate:
-    return Estimate.of_proportion(int(hits.sum()), len(hits), unit="%")
 
 
 def gain(first: Hits, second: Hits) -> Estimate:

@@ -64,7 +64,7 @@ def plot_lines(
 
 def plot_points(
     categories: Sequence[object],
-    groups: Mapping[str, ArrayLike],
+    groups: Mapping[str, ArrayLike | Sequence[object]],
     *,
     intervals: Intervals | None = None,
     references: Mapping[str, float] | None = None,
@@ -77,8 +77,7 @@ def plot_points(
     `references` are as in `plot_lines`. A group of `memdlib.study.Estimate` brings its intervals.
     """
     labels = _labels("categories", categories)
-    groups, intervals = _unpack_estimates(groups, intervals)
-    series, bounds = _check_series("groups", groups, intervals, len(labels))
+    series, bounds = _check_series("groups", *_unpack_estimates(groups, intervals), len(labels))
     positions = np.arange(len(labels))
     traces = []
     for index, (name, values) in enumerate(series.items()):

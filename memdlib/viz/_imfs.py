@@ -137,9 +137,7 @@ def one_size(
     scales = type_scales(imfs.sum(axis=1)[..., within(spans, imfs.shape[-1])], ch_types)
     if scales is None:
         return None, names
-    scales = np.power(
-        10.0, np.round(np.log10(scales)), dtype=np.float64
-    )  # so that a reader can undo it
+    scales = np.float64(10) ** np.round(np.log10(scales))  # so that a reader can undo it
     factors = [
         "" if scale == 1 else f" (\N{MULTIPLICATION SIGN}{1 / scale:g})" for scale in scales.flat
     ]

@@ -1,16 +1,14 @@
 """What the paper leaves open, and the scores under each reading of it."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from sklearn.base import BaseEstimator, clone
+
+from memdlib.classify import IMFFeatures
 from memdlib.papers.diez._results import TaskResults
 from memdlib.papers.diez._tasks import MentalTasks
 from memdlib.report import Choice, Readings
-
-if TYPE_CHECKING:
-    from sklearn.base import BaseEstimator
-
-    from memdlib.classify import IMFFeatures
 
 _OWN_RANGE, _FIXED = "each component", "±25 µV"
 _OPEN: dict[str, tuple[str, list[Any]]] = {
@@ -28,8 +26,8 @@ _OF_FEATURES = ("stop", "n_bins", "n_levels")
 def over_readings(
     tasks: MentalTasks,
     results: TaskResults,
-    extractor: "IMFFeatures",
-    classifiers: Mapping[str, "BaseEstimator | str"],
+    extractor: IMFFeatures,
+    classifiers: Mapping[str, BaseEstimator | str],
     *,
     try_all: bool,
     **design: Any,
@@ -39,8 +37,6 @@ def over_readings(
     To save time, the other readings get the first repeat's folds only, no shuffles, and no
     networks leak-free.
     """
-    from sklearn.base import clone
-
     linear = {name: each for name, each in classifiers.items() if isinstance(each, str)}
     networks = {name: each for name, each in classifiers.items() if not isinstance(each, str)}
     default = {"select_inside": False, "filter_order": tasks._order, "microvolts": _OWN_RANGE}

@@ -2,14 +2,14 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+import pandas as pd
+
+from memdlib import viz
 from memdlib._checks import check_option
 from memdlib.papers._levels import NEEDS, judge_level, mean_of, per_reading, undecided
 from memdlib.report import Estimate, Readings, Report
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 AS_PUBLISHED, LEAK_FREE = PROTOCOLS = ("as published", "leak-free")
 BASELINE = "Band power"
@@ -28,29 +28,23 @@ class TaskResults:
     def __init__(
         self, report: Report, rows: list[dict[str, Any]], *, chance: float, label: str
     ) -> None:
-        import pandas as pd
-
         self._report, self.frame, self.chance = report, pd.DataFrame(rows), chance
         self.label, self.claim_level = label, partial(judge_level, report)
 
-    def rows(self, protocol: str, *, shuffled: bool = False) -> "pd.DataFrame":
+    def rows(self, protocol: str, *, shuffled: bool = False) -> pd.DataFrame:
         """The rows of one protocol, with the true labels or with the shuffled ones."""
         frame = self.frame[self.frame["protocol"] == check_option("protocol", protocol, PROTOCOLS)]
         return frame[(frame["shuffle"] > 0) == shuffled]
 
     def mean(
         self, protocol: str, column: str = "accuracy", *, shuffled: bool = False
-    ) -> "pd.DataFrame":
+    ) -> pd.DataFrame:
         """A table of subjects by decoders, averaged over the sets of classes and the shuffles."""
         rows = self.rows(protocol, shuffled=shuffled)
         return rows.pivot_table(column, "subject", "decoder", sort=False)
 
     def show_controls(self, decoders: Sequence[str]) -> None:
         """Show `decoders` and the baseline under each protocol, with true and shuffled labels."""
-        import pandas as pd
-
-        from memdlib import viz
-
         names, panels = [*decoders, BASELINE], {}
         columns: dict[tuple[str, str], pd.Series] = {}
         for protocol in PROTOCOLS:
@@ -91,7 +85,7 @@ class TaskResults:
     def claim_above(
         self,
         statement: str,
-        ours: "pd.Series | pd.DataFrame | Readings",
+        ours: pd.Series | pd.DataFrame | Readings,
         *,
         published: str,
         measure: str,
@@ -124,7 +118,7 @@ class TaskResults:
         self,
         statement: str,
         readings: "Readings[TaskResults]",
-        gain: "Callable[[pd.DataFrame], pd.Series | pd.DataFrame]",
+        gain: Callable[[pd.DataFrame], pd.Series | pd.DataFrame],
         *,
         published: str,
         measure: str,
@@ -184,7 +178,5 @@ class TaskResults:
         )
 
 
-def _least(table: "pd.Series | pd.DataFrame", unit: str = "points") -> Estimate:
-    import pandas as pd
-
+def _least(table: pd.Series | pd.DataFrame, unit: str = "points") -> Estimate:
     return Estimate.smallest(mean_of(each, unit) for _, each in pd.DataFrame(table).items())

@@ -5,20 +5,19 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import combinations, pairwise, product
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from scipy.signal import periodogram, resample_poly
+from sklearn.base import BaseEstimator
 
 from memdlib import data
 from memdlib._checks import FloatArray, check_integer, check_option
+from memdlib.classify import IMFFeatures, SegmentScores, cut_segments, score_segments
 from memdlib.papers.diez._results import BASELINE, PROTOCOLS, TaskResults
 from memdlib.report import Report, label_kinds, name_source
-
-if TYPE_CHECKING:  # scikit-learn is slow to import, and the command line loads this module
-    from sklearn.base import BaseEstimator
-
-    from memdlib.classify import IMFFeatures, SegmentScores
+from memdlib.spectral import butterworth_band
 
 _BAND_EDGES = (6.0, 8.0, 13.0, 20.0, 30.0, 40.0)  # Hz; the outer two are the paper's filter
 _MARGIN = 0.5  # seconds
@@ -28,7 +27,7 @@ _ARITHMETIC = "mental-arithmetic"
 _DRIFT = "Each task is one recording, so slow drift can pass for the task, even leak-free."
 
 _Inputs = tuple[FloatArray, FloatArray, NDArray, int, int]  # features, power, labels, repeats, seed
-_Plan = tuple[Mapping[str, "BaseEstimator | str"], bool, bool]  # classifiers, by_trial, inside
+_Plan = tuple[Mapping[str, BaseEstimator | str], bool, bool]  # classifiers, by_trial, inside
 
 
 class MentalTasks:
@@ -125,16 +124,13 @@ class MentalTasks:
                 yield str(number), trials
 
     def _cut(self, order: int) -> dict[str, FloatArray]:
-        from memdlib.classify import cut_segments
-        from memdlib.spectral import butterworth_band
-
         segments, band = {}, (_BAND_EDGES[0], _BAND_EDGES[-1])
         for name, trials in self.recordings.items():
             filtered = butterworth_band(trials.data, sfreq=self.sfreq, band=band, order=order)
             segments[name] = cut_segments(filtered, sfreq=self.sfreq, margin=_MARGIN)
         return segments
 
-    def describe(self, extractor: "IMFFeatures") -> dict[str, FloatArray]:
+    def describe(self, extractor: IMFFeatures) -> dict[str, FloatArray]:
         """Return each subject's features, (n_trials, n_segments, n_features)."""
         features = self._describe(extractor, self.segments)
         if extractor.method != "emd":
@@ -145,7 +141,7 @@ class MentalTasks:
         return features
 
     def _describe(
-        self, extractor: "IMFFeatures", segments: Mapping[str, FloatArray]
+        self, extractor: IMFFeatures, segments: Mapping[str, FloatArray]
     ) -> dict[str, FloatArray]:
         features = {}
         for name, x in self._report.progress(segments.items(), "Features"):
@@ -156,7 +152,7 @@ class MentalTasks:
     def compare(
         self,
         features: Mapping[str, FloatArray],
-        classifiers: Mapping[str, "BaseEstimator | str"],
+        classifiers: Mapping[str, BaseEstimator | str],
         *,
         subsets: Mapping[str, ArrayLike] | None = None,
         in_pairs: bool = False,
@@ -223,8 +219,6 @@ class MentalTasks:
 
 def as_in_the_paper(blocks: data.Trials) -> data.Trials:
     """Halve the rate to 250 Hz, and keep equally many blocks of each task: the nearest in time."""
-    from scipy.signal import resample_poly
-
     rest, task = (np.flatnonzero(blocks.labels == name) for name in ("rest", "arithmetic"))
     n_each = min(len(rest), len(task))
     kept = np.r_[rest[-n_each:], task[:n_each]]
@@ -234,8 +228,6 @@ def as_in_the_paper(blocks: data.Trials) -> data.Trials:
 
 def log_band_power(segments: FloatArray, sfreq: float) -> FloatArray:
     """Return (..., n_channels * n_bands) from (..., n_channels, n_times), by a Hann periodogram."""
-    from scipy.signal import periodogram
-
     freqs, power = periodogram(segments, sfreq, window="hann")
     bands = np.array([(low <= freqs) & (freqs < high) for low, high in pairwise(_BAND_EDGES)])
     return np.log(power @ bands.T + np.finfo(float).tiny).reshape(*segments.shape[:-2], -1)
@@ -244,8 +236,6 @@ def log_band_power(segments: FloatArray, sfreq: float) -> FloatArray:
 def _score(
     plans: Sequence[_Plan], subsets: Mapping[str, ArrayLike] | None, n_folds: int, inputs: _Inputs
 ) -> list[dict[str, Any]]:
-    from memdlib.classify import score_segments
-
     features, power, labels, n_repeats, seed = inputs
     columns, rows = None if subsets is None else list(subsets.values()), []
     for protocol, (classifiers, by_trial, select_inside) in zip(PROTOCOLS, plans, strict=True):
@@ -259,7 +249,7 @@ def _score(
     return rows
 
 
-def _rows(scores: "SegmentScores", names: Sequence[str]) -> Iterator[dict[str, Any]]:
+def _rows(scores: SegmentScores, names: Sequence[str]) -> Iterator[dict[str, Any]]:
     accuracy = 100 * scores.accuracy
     for name, (i, j) in zip(names, np.ndindex(accuracy.shape), strict=True):
         yield {

@@ -13,6 +13,7 @@ from scipy import stats
 import memdlib
 from memdlib import cooperative, data, viz
 from memdlib._checks import FloatArray
+from memdlib.papers._levels import percentage as share
 from memdlib.report import Estimate, Readings
 
 Flags = NDArray[np.bool_]
@@ -112,11 +113,6 @@ def name_reading(snr_db: float, residue: bool) -> str:
     return f"{snr_db:g} dB{' with the residue' * residue}"
 
 
-def share(flags: Sequence[bool]) -> Estimate:
-    """The percentage that are true, with its exact interval."""
-    return Estimate.of_proportion(int(np.sum(flags)), len(flags), unit="%")
-
-
 def across_repeats(flags: Flags) -> Estimate:
     """The percentage that are true in (n_repeats, n_trials); undefined without trials."""
     if not flags.size:
@@ -161,11 +157,10 @@ def table_2(detected: Flags, labels: Readings[Flags]) -> pd.DataFrame:
 
 def plot_scores(scores: Readings[dict[str, Estimate]]) -> go.Figure:
     """Sensitivity and specificity under each reading of the labels, beside Table 2's."""
-    results: Sequence[Any] = scores.results
     panels = {
         measure: viz.plot_points(
             [_name(settings) for settings in scores.settings],
-            {"Ours": [result[measure] for result in results]},
+            {"Ours": [result[measure] for result in scores.results]},
             references={"Published": published},
             ylabel="%",
         ).update_yaxes(range=[-5, 105])

@@ -106,7 +106,7 @@ def bits_per_minute(scores: FloatArray, repetitions: int = 1) -> FloatArray:
 
 def plot_transfer(scores: Mapping[str, FloatArray]) -> go.Figure:
     counts = [k for k in (1, 2, 3, 5) if k <= min(map(len, scores.values())) // N_BLOCKS]
-    means: dict[str, Any] = {
+    means = {
         name: [Estimate.of_mean(bits_per_minute(x, k)) for k in counts]
         for name, x in scores.items()
     }

@@ -11,6 +11,7 @@ from scipy.signal import welch
 from memdlib import spectral, viz
 from memdlib._checks import FloatArray
 from memdlib.cooperative import Synchrony
+from memdlib.papers._levels import percentage
 from memdlib.report import Estimate
 
 NAMES = ["y1", "y2", "s1", "s2"]
@@ -46,11 +47,6 @@ def by_block(course: FloatArray) -> Estimate:
     """The mean over up to 12 consecutive blocks, long enough to be nearly independent."""
     n_blocks = np.clip(len(course) // 8, 1, 12)
     return Estimate.of_mean([block.mean() for block in np.array_split(course, n_blocks)])
-
-
-def percentage(flags: pd.Series) -> Estimate:
-    """The share of True, with its exact interval."""
-    return Estimate.of_proportion(int(flags.sum()), len(flags), unit="%")
 
 
 def tabulate_pairs(indices: Mapping[str, Synchrony]) -> pd.DataFrame:
@@ -129,7 +125,7 @@ def draw_signals(x: FloatArray, sfreq: int) -> go.Figure:
 def draw_accuracy(correct: pd.DataFrame) -> go.Figure:
     """Each method's accuracy, by subject and over all trials."""
     groups = dict(list(correct.groupby("Subject", sort=False))) | {"All": correct}
-    points: dict[str, list] = {m: [percentage(g[m]) for g in groups.values()] for m in correct}
+    points = {m: [percentage(g[m]) for g in groups.values()] for m in correct}
     figure = viz.plot_points(
         list(groups),
         points,

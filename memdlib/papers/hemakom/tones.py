@@ -73,9 +73,7 @@ def draw_differences(scores: pd.DataFrame, average: Callable[[pd.Series], Estima
     panels = {}
     for letter, (name, values) in zip("abcde", differences(scores).items(), strict=True):
         cells = {setting: average(each) for setting, each in values.groupby(_SETTING)}
-        groups: dict[str, list] = {
-            f"{n} directions": [cells[snr, n] for snr in snrs] for n in counts
-        }
+        groups = {f"{n} directions": [cells[snr, n] for snr in snrs] for n in counts}
         panels[f"({letter}) {name}"] = viz.plot_points(
             [f"{snr:g}" for snr in snrs],
             groups,

@@ -2,17 +2,17 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
+
+import pandas as pd
+import plotly.graph_objects as go
+from sklearn.model_selection import StratifiedShuffleSplit
 
 from memdlib import data
 from memdlib._checks import check_integer
+from memdlib.classify import paired_test
 from memdlib.papers._levels import MIN_SUBJECTS, judge_level, per_reading
 from memdlib.report import Estimate, Readings, Report
-
-if TYPE_CHECKING:  # These are slow to import, and the command line loads this module.
-    import pandas as pd
-    import plotly.graph_objects as go
-    from sklearn.model_selection import StratifiedShuffleSplit
+from memdlib.viz import plot_paired
 
 _CENTRAL = ("FC3", "FC4", "Cz", "C3", "C4", "C5", "C6", "T7", "T8")
 _IN_THE_PAPER = ("a", "b", "f", "g", "1", "2", "4", "7", "12", "13", "15", "25", "26", "29")
@@ -106,10 +106,8 @@ class ParkSubjects:
         return (1, 2) if trials.sfreq == 100 else (2, 3)
 
     @staticmethod
-    def splits(trials: data.Trials, *, n_splits: int, seed: int) -> "StratifiedShuffleSplit":
+    def splits(trials: data.Trials, *, n_splits: int, seed: int) -> StratifiedShuffleSplit:
         """Random splits that test on 30%, which is the paper's 13 of 45 and 60 of 200."""
-        from sklearn.model_selection import StratifiedShuffleSplit
-
         n_test = len(trials.labels) * 3 // 10
         return StratifiedShuffleSplit(n_splits, test_size=n_test, random_state=seed)
 
@@ -137,10 +135,8 @@ class ParkSubjects:
         """`holds`, or None if these subjects are fewer than the four that a verdict needs."""
         return holds if len(names) >= MIN_SUBJECTS else None
 
-    def plot_paired(self, accuracy: "pd.DataFrame", method: str, rival: str) -> "go.Figure":
+    def plot_paired(self, accuracy: pd.DataFrame, method: str, rival: str) -> go.Figure:
         """A panel of Fig. 8, from a table of subjects by methods in percent."""
-        from memdlib.viz import plot_paired
-
         names = list(accuracy.index)
         return plot_paired(
             accuracy[method],
@@ -152,13 +148,9 @@ class ParkSubjects:
         )
 
     def show_gains(
-        self, accuracy: Mapping[str, "pd.DataFrame"], method: str, rivals: Sequence[str]
+        self, accuracy: Mapping[str, pd.DataFrame], method: str, rivals: Sequence[str]
     ) -> None:
         """Report the paired tests of `method`, from each protocol's subjects by methods."""
-        import pandas as pd
-
-        from memdlib.classify import paired_test
-
         tests = {
             (protocol, rival): paired_test(*accuracy[protocol].loc[names, [method, rival]].T.values)
             for protocol, names in self.tested.items()
@@ -175,7 +167,7 @@ class ParkSubjects:
                 "paired p. As published, over the listed subjects; leak-free, over everyone.",
             )
 
-    def level(self, ours: "pd.Series", published: "pd.Series") -> Estimate:
+    def level(self, ours: pd.Series, published: pd.Series) -> Estimate:
         """Our mean accuracy on the subjects in `published`, with the interval of the paired gap."""
         here = self.found(published.index)
         return Estimate.of_mean(published[here].mean() + (ours - published)[here], unit="%")
@@ -183,8 +175,8 @@ class ParkSubjects:
     def claim_level(
         self,
         statement: str,
-        ours: "pd.Series | Readings[pd.Series]",
-        published: "pd.Series",
+        ours: pd.Series | Readings[pd.Series],
+        published: pd.Series,
         *,
         why_missing: str = "",
         open_baseline: bool = False,
@@ -221,8 +213,8 @@ class ParkSubjects:
     def claim_gain(
         self,
         statement: str,
-        ours: "pd.Series | Readings[pd.Series]",
-        published: "pd.Series | float",
+        ours: pd.Series | Readings[pd.Series],
+        published: pd.Series | float,
         *,
         protocol: str,
         significance: float,
@@ -233,11 +225,9 @@ class ParkSubjects:
         Published gains by subject are averaged over the listed subjects of this run. A leak-free
         claim is our own check.
         """
-        from memdlib.classify import paired_test
-
         names, whose, is_papers = self.tested[protocol], "", protocol == "as published"
 
-        def p_value(gains: "pd.Series") -> float:
+        def p_value(gains: pd.Series) -> float:
             return paired_test(gains[names], 0 * gains[names]).p_value
 
         if isinstance(published, int | float):
@@ -252,10 +242,10 @@ class ParkSubjects:
                 )
                 note = f"{theirs} {note}".strip()
 
-        def gain(gains: "pd.Series") -> Estimate:
+        def gain(gains: pd.Series) -> Estimate:
             return Estimate.of_mean(gains[names], unit="points")
 
-        def holds(gains: "pd.Series") -> bool | None:
+        def holds(gains: pd.Series) -> bool | None:
             if len(names) < MIN_SUBJECTS:
                 return None
             if p_value(gains) < significance:

@@ -9,6 +9,7 @@ import pandas as pd
 from memdlib import classify, spectral
 from memdlib._checks import FloatArray
 from memdlib.data import Trials
+from memdlib.papers._levels import gain as gain
 from memdlib.report import Choice, Estimate
 
 # Butterworth for subject b at m = 2 is inferred from the mean that the paper states.
@@ -132,10 +133,6 @@ def lead(accuracy: pd.DataFrame, best: str) -> pd.Series:
         )
 
     return top(accuracy[METHODS[5:]]) - top(accuracy[METHODS[:5]])
-
-
-def gain(accuracy: pd.DataFrame, method: str, rival: str) -> Estimate:
-    return Estimate.of_mean(accuracy[method] - accuracy[rival], unit="points")
 
 
 def compare(gain: Estimate) -> str:

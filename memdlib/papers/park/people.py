@@ -9,11 +9,11 @@ from numpy.typing import ArrayLike
 
 from memdlib import data
 from memdlib._checks import FloatArray, check_integer
+from memdlib.papers._levels import MIN_SUBJECTS
 from memdlib.report import Choice, Estimate, Report
 
 EVERYONE, LISTED = "everyone", "those in Table IV"
 _TABLE_IV = (1, 2, 4, 7, 12, 13, 15, 25, 26, 29)
-_FEWEST = 4  # people, to replicate anything
 _N_RESAMPLES = 2000
 
 
@@ -57,7 +57,7 @@ class People:
         self.eeg = {trials.subject: trials.data * 1e6 for trials in loaded}
         self.sfreq, self.times = first.sfreq, first.times.round(6)
         self.pair = [first.ch_names.index(name) for name in ("C3", "C4")]
-        self.is_group, self.replicates = len(loaded) > 1, len(loaded) >= _FEWEST
+        self.is_group, self.replicates = len(loaded) > 1, len(loaded) >= MIN_SUBJECTS
         self.source, self._seed = first.source, seed
         self.whose = f"subject {first.subject} ({first.source.kind} data)"
         self.unit = "people" if self.is_group else "trials"
@@ -72,7 +72,7 @@ class People:
     def choice(self) -> Choice:
         """Everyone, or those whom the paper found easy to classify, if enough were loaded."""
         among = [EVERYONE, LISTED] if self.is_group else [EVERYONE]
-        enough = sum(name in _TABLE_IV for name in self.eeg) >= _FEWEST
+        enough = sum(name in _TABLE_IV for name in self.eeg) >= MIN_SUBJECTS
         return Choice("who", EVERYONE, among, label="People", tried=None if enough else [])
 
     def weights(self, n_trials: int) -> FloatArray:

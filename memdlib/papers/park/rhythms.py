@@ -64,9 +64,6 @@ def plot_errors(tables: Mapping[str, pd.DataFrame]) -> go.Figure:
     for title, table in tables.items():
         cells = {m: [Estimate.of_mean(table[m, cell]) for cell in CELLS] for m in METHODS}
         panels[title] = viz.plot_points(
-            CELLS,
-            cells,  # type: ignore[arg-type]
-            references={"Answering zero": 1},
-            ylabel="Relative error",
+            CELLS, cells, references={"Answering zero": 1}, ylabel="Relative error"
         ).update_yaxes(rangemode="tozero")
     return viz.plot_panels(panels, row_height=160)

@@ -83,7 +83,7 @@ def plot_levels(
     }
     if paper is not None and paper.notna().all(axis=None):
         points["Paper"] = paper.mean()[list(methods)]
-    return viz.plot_points(methods, points, ylabel="Output SNR (dB)")  # type: ignore[arg-type]
+    return viz.plot_points(methods, points, ylabel="Output SNR (dB)")
 
 
 def by_reference(readings: Readings, describe: Callable[..., object] = str) -> str:
