@@ -7,7 +7,6 @@ from ._claims import OUTCOMES as OUTCOMES
 from ._claims import VERDICTS as VERDICTS
 from ._claims import count_outcomes as count_outcomes
 from ._claims import name_outcome as name_outcome
-from ._claims import with_outcome as with_outcome
 from ._cluster import count_cluster_workers as count_cluster_workers
 from ._estimate import Estimate as Estimate
 from ._fragments import fragment as fragment

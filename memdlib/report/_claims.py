@@ -7,10 +7,9 @@ from typing import TypeAlias
 
 import numpy as np
 
-from memdlib._checks import check_option
 from memdlib.report._estimate import Estimate
 from memdlib.report._readings import Readings
-from memdlib.report._records import Record, strict_json
+from memdlib.report._records import Record
 from memdlib.report._sources import substitutes
 
 ORIGINS = ("paper", "ours")
@@ -40,20 +39,9 @@ _MOST_NAMED = 4  # readings in a sentence; the claim's table has them all
 
 
 def judge(
-    statement: str,
-    *,
-    published: str,
-    ours: Ours,
-    rule: str,
-    holds: Holds,
-    sources: list[Record],
-    why_untested: str,
-    origin: str,
-    replicates: bool,
-    note: str,
+    ours: Ours, holds: Holds, sources: list[Record], why_untested: str, replicates: bool
 ) -> Record:
-    """The claim as results.json holds it."""
-    check_text(statement=statement, published=published, rule=rule)
+    """A claim's outcome and its grounds, as results.json holds them."""
     readings = _judge_readings(ours, holds)
     skipped = [*ours.skipped] if isinstance(ours, Readings) else []
     found = [reading["holds"] for reading in readings]
@@ -78,30 +66,16 @@ def judge(
         why = "It fails in what this run tried, but a reading that it skipped could turn that."
     else:
         outcome, why = (NOT_REPLICATED, _OTHER_PEOPLE) if kinds else (NOT_REPRODUCED, "")
-    return strict_json(
-        {
-            "statement": statement,
-            "published": published,
-            "ours": readings[0]["estimate"] if readings else None,
-            "rule": rule,
-            "holds": found[0] if readings else None,
-            "sources": sources,
-            "verdict": outcome if outcome in VERDICTS else NOT_TESTED,
-            "why_untested": why,
-            "outcome": outcome,
-            "origin": check_option("origin", origin, ORIGINS),
-            "readings": readings,
-            "skipped_readings": skipped,
-            "note": str(note),
-        }
-    )
-
-
-def with_outcome(claim: Record, experiment: str) -> Record:
-    """A claim with the keys that results written before there were outcomes do not have."""
-    origin = "ours" if experiment.startswith("beyond_") else "paper"
-    missing = {"readings": [], "skipped_readings": [], "note": ""}
-    return {"outcome": claim["verdict"], "origin": origin} | missing | claim
+    return {
+        "ours": readings[0]["estimate"] if readings else None,
+        "holds": found[0] if readings else None,
+        "sources": sources,
+        "verdict": outcome if outcome in VERDICTS else NOT_TESTED,
+        "why_untested": why,
+        "outcome": outcome,
+        "readings": readings,
+        "skipped_readings": skipped,
+    }
 
 
 def name_outcome(claim: Record) -> str:

@@ -4,25 +4,19 @@ from collections.abc import Mapping
 from math import ceil, floor, isfinite, log10
 
 from memdlib._checks import check_number, check_option
-from memdlib.report._claims import ORIGINS, check_text, describe_estimate
+from memdlib.report._claims import check_text, describe_estimate
 from memdlib.report._estimate import Estimate
-from memdlib.report._records import Record, strict_json
+from memdlib.report._records import Record
 
 _MOST_ROWS = 6
 
 
-def describe_headline(
-    text: str,
-    *,
-    ours: Mapping[str, Estimate],
-    published: Mapping[str, float],
-    axis: str,
-    log: bool,
-    origin: str,
-    sources: list[Record],
-) -> Record:
-    """The headline as results.json holds it."""
-    check_text(text=text, **({"axis": axis} if ours else {}))
+def describe_picture(
+    ours: Mapping[str, Estimate], published: Mapping[str, float], axis: str, log: bool
+) -> Record | None:
+    """A headline's picture as results.json holds it, or None if it has no rows."""
+    if ours:
+        check_text(axis=axis)
     if len(ours) > _MOST_ROWS:
         raise ValueError(f"ours may have {_MOST_ROWS} rows at most; got {len(ours)}.")
     levels = {
@@ -33,9 +27,7 @@ def describe_headline(
         {"label": str(name), "ours": describe_estimate(estimate), "published": levels.get(name)}
         for name, estimate in ours.items()
     ]
-    picture = {"axis": axis, "log": bool(log), "rows": rows} if rows else None
-    origin = check_option("origin", origin, ORIGINS)
-    return strict_json({"text": text, "origin": origin, "sources": sources, "picture": picture})
+    return {"axis": axis, "log": bool(log), "rows": rows} if rows else None
 
 
 def lay_out(picture: Record) -> Record:

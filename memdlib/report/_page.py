@@ -5,9 +5,11 @@ from collections.abc import Sequence
 from itertools import count
 from typing import Any
 
+import plotly.io
 from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
+from memdlib import viz
 from memdlib.report._fragments import templates
 from memdlib.report._records import PLOTLY_MIME, Record
 
@@ -24,9 +26,7 @@ def render_page(title: str, blocks: Sequence[str]) -> str:
     """
     scripts = []
     if any(isinstance(block, Markup) and _FIGURE_CLASS in block for block in blocks):
-        from memdlib.viz import REPORT_SCRIPT
-
-        scripts = [get_plotlyjs(), templates().get_template("figures.js").render(), REPORT_SCRIPT]
+        scripts = [get_plotlyjs(), render_block("figures.js"), viz.REPORT_SCRIPT]
     page = templates().get_template("page.html")
     return page.render(
         title=title, blocks=blocks, scripts=map(Markup, scripts), generator=Markup(GENERATOR_TAG)
@@ -55,21 +55,15 @@ def figure_bundle(figure: dict[str, Any]) -> Record:
     "plotly_mimetype", which the runner sets because it writes a page of its own, means no HTML.
     """
     bundle = {PLOTLY_MIME: figure, "text/plain": "A plotly figure"}
-    if os.environ.get("PLOTLY_RENDERER") == "plotly_mimetype":
-        return bundle
-    from plotly.io import to_html
-
-    from memdlib.viz import REPORT_SCRIPT, is_watched
-
-    if is_watched():
+    if os.environ.get("PLOTLY_RENDERER") == "plotly_mimetype" or viz.is_watched():
         return bundle
     is_first = next(_HTML_FIGURES) == 0
-    html = to_html(
+    html = plotly.io.to_html(
         figure,
         config={"displaylogo": False, "showSendToCloud": False},
         auto_play=False,
         include_plotlyjs=is_first,
-        post_script=REPORT_SCRIPT if is_first else None,
+        post_script=viz.REPORT_SCRIPT if is_first else None,
         full_html=False,
         default_height=450,
         validate=False,

@@ -4,20 +4,23 @@ import json
 import os
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Sized
+from functools import cache
 from time import monotonic
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 from uuid import uuid4
 
 import joblib
 
-from memdlib.report._claims import Holds, Ours, check_text, judge
+from memdlib import viz
+from memdlib._checks import check_option
+from memdlib.report._claims import ORIGINS, Holds, Ours, check_text, judge
 from memdlib.report._cluster import ClusterBackend
 from memdlib.report._estimate import Estimate
 from memdlib.report._fragments import fragment
-from memdlib.report._headlines import describe_headline
+from memdlib.report._headlines import describe_picture
 from memdlib.report._page import figure_bundle
 from memdlib.report._readings import Choice, Readings, plan_readings
-from memdlib.report._records import RECORD_MIME, Record
+from memdlib.report._records import RECORD_MIME, Record, strict_json
 from memdlib.report._sift_caps import divert_sift_warnings, with_warnings
 from memdlib.report._sources import (
     describe_source,
@@ -36,7 +39,6 @@ if TYPE_CHECKING:
     import plotly.graph_objects as go
 
     from memdlib.data import Source
-    from memdlib.viz import Panel
 
 _PROGRESS_SECONDS = 0.3
 
@@ -60,8 +62,8 @@ class Report:
             joblib.parallel_config(n_jobs=int(os.environ.get(JOBS_VARIABLE, -1)))
         self._sources: list[Record] = []
         self._claims: dict[str, Record] = {}
-        self._cap_was_said = False
-        divert_sift_warnings(self._say_cap)
+        notice = "Some IMFs reached the sift cap, and were kept as they were."
+        divert_sift_warnings(cache(lambda: self.say(notice)))  # said once
 
     def data(self, *sources: "Source") -> None:
         """Declare the data in use. It heads the report, and its checksums go to results.json."""
@@ -96,16 +98,14 @@ class Report:
         start: Mapping[str, Any] | None = None,
         labels: Mapping[str, str] | None = None,
         source: Sources = None,
-    ) -> "Panel":
+    ) -> "viz.Panel":
         """`memdlib.viz.explore`, with simulated or stand-in data named in the figure."""
-        from memdlib.viz import explore
-
         substituted = substitutes(self._resolve(source))
 
         def draw_stamped(**settings: Any) -> "go.Figure":
             return draw(**settings).add_annotation(data_stamp(label_kinds(substituted)))
 
-        return explore(draw_stamped if substituted else draw, grid, start=start, labels=labels)
+        return viz.explore(draw_stamped if substituted else draw, grid, start=start, labels=labels)
 
     def table(
         self, frame: "pd.DataFrame", name: str, caption: str, *, source: Sources = None
@@ -172,18 +172,11 @@ class Report:
         note
             What else a fair reader should know.
         """
-        record = judge(
-            statement,
-            published=published,
-            ours=ours,
-            rule=rule,
-            holds=holds,
-            sources=self._resolve(source),
-            why_untested=why_untested,
-            origin=origin,
-            replicates=replicates,
-            note=note,
-        )
+        texts = {"statement": statement, "published": published, "rule": rule}
+        check_text(**texts)
+        judged = judge(ours, holds, self._resolve(source), why_untested, replicates)
+        origin = check_option("origin", origin, ORIGINS)
+        record = strict_json(texts | judged | {"origin": origin, "note": str(note)})
         # Running a cell again replaces its claim; the same claim on other data is a new one.
         self._claims[repr((statement, rule, record["sources"]))] = record
         _show("claim", record, fragment("claim", record), f"{record['outcome']}: {statement}")
@@ -215,15 +208,12 @@ class Report:
         `ours` adds a picture with up to six named rows, beside the `published` values of the same
         names, on an axis labelled `axis`.
         """
-        record = describe_headline(
-            text,
-            ours={} if ours is None else dict(ours),
-            published={} if published is None else dict(published),
-            axis=axis,
-            log=log,
-            origin=origin,
-            sources=self._resolve(source),
-        )
+        check_text(text=text)
+        ours = {} if ours is None else dict(ours)
+        published = {} if published is None else dict(published)
+        picture = describe_picture(ours, published, axis, log)
+        record = {"text": text, "origin": check_option("origin", origin, ORIGINS)}
+        record = strict_json(record | {"sources": self._resolve(source), "picture": picture})
         _show("headline", record, fragment("headline", record), text)
 
     def verdicts(self) -> None:
@@ -268,11 +258,6 @@ class Report:
             for message, category in notices:
                 warnings.warn(message, category, stacklevel=2)
         return results
-
-    def _say_cap(self) -> None:
-        if not self._cap_was_said:
-            self._cap_was_said = True
-            self.say("Some IMFs reached the sift cap, and were kept as they were.")
 
     def _resolve(self, source: Sources) -> list[Record]:
         if source is None:

@@ -7,6 +7,7 @@ from importlib.metadata import distributions
 from pathlib import Path
 
 import memdlib
+from memdlib.data import find_copies, looking_in
 from memdlib.study._experiments import Experiment, Run, bundled_folder
 
 _SOURCE_SUFFIXES = (".py", ".pyi", ".html", ".css", ".js")
@@ -35,8 +36,6 @@ class Inputs:
 
     @cached_property
     def _recordings(self) -> str:
-        from memdlib.data import find_copies, looking_in
-
         with looking_in(self._data):
             files = [path for copies in find_copies(".*").values() for path in copies]
         return _digest([(path.name, (s := path.stat()).st_size, s.st_mtime_ns) for path in files])

@@ -87,12 +87,10 @@ def _render_record(record: Record, claim_numbers: Iterator[int]) -> Iterator[Mar
     match record["record"]:
         case "say":
             yield fragment("say", record["text"])
-        case "table":
-            yield fragment("table", record)
+        case "table" | "erratum" as kind:
+            yield fragment(kind, record)
         case "claim":
             yield fragment("claim", record, f"claim-{next(claim_numbers)}")
-        case "erratum":
-            yield fragment("erratum", record)
         case "verdicts":
             yield fragment("claims", record["claims"], "")
 

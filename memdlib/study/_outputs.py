@@ -56,7 +56,7 @@ class Outputs:
         with self._changing(), replacing_folder(target.resolve()) as new:
             _copy_users_files(target, new)
             (new / REPORT_FILE).write_text(report, encoding="utf-8")
-            _write_notebook(new / NOTEBOOK_FILE, notebook)
+            nbformat.write(notebook, new / NOTEBOOK_FILE)
             for table, entry in zip(tables, results["tables"], strict=True):
                 write_csv(new / entry["file"], table)
             write_json(new / RESULTS_FILE, results)
@@ -70,7 +70,7 @@ class Outputs:
                 (target / FAILED_NOTEBOOK_FILE).unlink(missing_ok=True)
             else:
                 with replacing(target / FAILED_NOTEBOOK_FILE) as scratch:
-                    _write_notebook(scratch, notebook)
+                    nbformat.write(notebook, scratch)
             with replacing(target / FAILURE_FILE) as scratch:
                 write_json(scratch, failure)
 
@@ -103,7 +103,3 @@ def _copy_users_files(old: Path, new: Path) -> None:
             shutil.copytree(path, new / path.name, symlinks=True)
         elif path.name not in ours:
             shutil.copy2(path, new / path.name, follow_symlinks=False)
-
-
-def _write_notebook(path: Path, notebook: nbformat.NotebookNode) -> None:
-    path.write_text(nbformat.writes(notebook), encoding="utf-8")

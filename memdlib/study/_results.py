@@ -16,7 +16,6 @@ from memdlib.report import (
     merge_sources,
     records_in,
     strict_json,
-    with_outcome,
 )
 
 if TYPE_CHECKING:
@@ -106,7 +105,9 @@ def collect_results(run: "Run", notebook: "NotebookNode", seconds: float) -> Rec
 
 def completed(results: Record) -> Record:
     """`results` with every key that has been added since its format version came out."""
-    claims = [with_outcome(claim, results["experiment"]) for claim in results["claims"]]
+    origin = "ours" if results["experiment"].startswith("beyond_") else "paper"
+    missing = {"origin": origin, "readings": [], "skipped_readings": [], "note": ""}
+    claims = [{"outcome": claim["verdict"]} | missing | claim for claim in results["claims"]]
     return {"errata": [], "answer": "", "headlines": []} | results | {"claims": claims}
 
 
