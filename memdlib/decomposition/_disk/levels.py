@@ -102,7 +102,8 @@ class Levels:
         assert self.sifter.directions is not None
         longest_overlap = longest_window(self.sifter, self.block_size) // 4
         rows = self.remainder(part)
-        return Cutter(rows, self.sifter.directions[:, : len(rows)], longest_overlap)
+        directions = self.sifter.directions[:, : len(rows)]
+        return Cutter(rows, directions, longest_overlap, self.scratch.release)
 
     def _first_seams(self, part: Part) -> list[Seam]:
         if not self.sifter.is_local or len(range(*part.span)) <= self.block_size:

@@ -59,13 +59,16 @@ class ScratchFiles:
         if isinstance(x, np.memmap) and x.mode != "c" and (pages := getattr(x, "_mmap", None)):
             self._maps.append(weakref.ref(pages))
 
-    def _release_pages(self) -> None:
-        # Windows has no such call, and takes the pages back by itself.
-        while hasattr(mmap, "MADV_DONTNEED") and not self._closing.wait(_SECONDS_BETWEEN_RELEASES):
-            for reference in self._maps.copy():
-                if (pages := reference()) is None:
+    def release(self) -> None:
+        """Hand back the pages now. Windows has no such call, and takes them back by itself."""
+        for reference in self._maps.copy() if hasattr(mmap, "MADV_DONTNEED") else ():
+            if (pages := reference()) is None:
+                with suppress(ValueError):  # the other thread was first
                     self._maps.remove(reference)
-                    continue
-                with suppress(OSError):  # locked in memory
-                    pages.madvise(mmap.MADV_DONTNEED)
-            pages = None
+                continue
+            with suppress(OSError):  # locked in memory
+                pages.madvise(mmap.MADV_DONTNEED)
+
+    def _release_pages(self) -> None:
+        while not self._closing.wait(_SECONDS_BETWEEN_RELEASES):
+            self.release()

@@ -4,6 +4,7 @@ What a piece's false end does to the splines dies away within a number of knots,
 they are. So the overlap is counted in extrema, of the direction that has fewest.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
@@ -39,6 +40,7 @@ class Cutter:
     remainder: FloatArray  # of one span
     directions: FloatArray
     longest_overlap: int
+    release_pages: Callable[[], None]
 
     def seams(self, block_size: int, offset: int, n_sifts: int) -> list[Seam]:
         """One after every `block_size` samples of the recording, wherever it is possible.
@@ -59,6 +61,7 @@ class Cutter:
         """None if the extrema are too far apart, or too few are left before an end."""
         before = self._reach(self.remainder[:, :time][:, ::-1], n_extrema)
         after = before and self._reach(self.remainder[:, time:], n_extrema)
+        self.release_pages()  # a glance at each row can map megabytes of it
         return Seam(time, n_extrema, before, after) if before and after else None
 
     def _reach(self, outward: FloatArray, n_extrema: int) -> int | None:
