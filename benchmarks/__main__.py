@@ -8,6 +8,7 @@ import platform
 from pathlib import Path
 
 import psutil
+from llvmlite.binding import get_host_cpu_name
 
 # Set before numpy or a peer loads, so that "one thread" holds for everyone.
 for variable in ("OMP", "OPENBLAS", "MKL", "RAYON"):
@@ -21,7 +22,8 @@ names = parser.parse_args().names or known
 if unknown := sorted(set(names) - set(known)):
     parser.error(f"there is no benchmark {unknown}; choose from {known}")
 
-print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
+processor = f"{platform.machine()} ({get_host_cpu_name()})"
+print(f"{processor}, {os.cpu_count()} cores, Python {platform.python_version()}")
 for name in names:
     module = importlib.import_module(f"benchmarks.{name}")
     print(f"\n## {name}: {module.__doc__.splitlines()[0]}\n", flush=True)

@@ -1,4 +1,7 @@
-"""One thread, white noise, the same directions and stop rule as each peer.
+"""One thread, the same directions and stop rule as each peer, on white noise unless named.
+
+We and the peer take turns. A ratio is that of the medians, with the rounds' range in brackets.
+Where the processor has AVX-512, a second process takes its turn with that off for our kernels.
 
 "IMFs" is the largest difference from ours, relative to the input's peak, in all but the two
 slowest IMFs, where implementations have their own special cases. It is checked where the
@@ -10,6 +13,7 @@ import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
 from importlib.metadata import version
+from timeit import timeit
 from typing import Any, NamedTuple
 
 import emd
@@ -17,13 +21,17 @@ import modewise
 import numpy as np
 import PyEMD
 import pysdkit
+from joblib.externals.loky import ProcessPoolExecutor
+from llvmlite.binding import get_host_cpu_features
 
 import memdlib
+from memdlib.data import DATASETS, load_bci_ii_3
 
-from ._measure import best_time, duration, header, row, size, white_noise
+from ._measure import duration, header, row, size, white_noise
 
 AGREEMENT = 1e-9
 N_IMFS = 5
+N_ROUNDS = 5
 
 
 class Case(NamedTuple):
@@ -52,6 +60,15 @@ def _memd_cases() -> Iterator[Case]:
             yield Case(work, ours, "PySDKit", theirs, _pysdkit_imfs)
             theirs = partial(pysdkit.APITMEMD(alpha=0.3).fit_transform, x)
             yield Case(f"APIT-{work}", partial(ours, alpha=0.3), "PySDKit", theirs, _pysdkit_imfs)
+
+
+def _eeg_cases() -> Iterator[Case]:
+    if not DATASETS["bci-ii-3"].is_found():
+        print("Real EEG is left out: it needs BCI Competition II, data set III.")
+        return
+    x = load_bci_ii_3(tmin=-3).data[0]
+    ours, theirs = partial(memdlib.memd, x, n_jobs=1), partial(modewise.memd, x, 1.0)
+    yield Case(f"MEMD {size(x.shape)}, real EEG", ours, "modewise", theirs, _modewise_imfs)
 
 
 def _emd_cases() -> Iterator[Case]:
@@ -84,19 +101,43 @@ def _difference(ours: memdlib.Decomposition, theirs: Any) -> float:
     return np.abs(binding - theirs[: len(binding)]).max() / peak
 
 
+def _agreement(case: Case) -> str:
+    ours, theirs = case.ours(), case.theirs()  # these first runs also load and compile
+    if not case.their_imfs:
+        return "not the same algorithm"
+    difference = _difference(ours, case.their_imfs(theirs))
+    if not difference <= AGREEMENT:
+        raise SystemExit(f"{case.work}: IMFs differ from {case.peer}'s by {difference:.0e}")
+    return f"{difference:.0e}"
+
+
+def _ratio(theirs: Any, ours: Any) -> str:
+    each = theirs / ours
+    return f"{np.median(theirs) / np.median(ours):.3g}x [{each.min():.3g}, {each.max():.3g}]"
+
+
 def run() -> None:
     packages = ("numba", "modewise", "PySDKit", "EMD-signal", "emd")
     print(", ".join(f"{name} {version(name)}" for name in packages), end="\n\n")
-    header("Work", "Peer", "Peer's time", "Ours", "Ratio", "IMFs")
-    for case in (*_memd_cases(), *_emd_cases(), *_eemd_cases()):
-        our_time, ours = best_time(case.ours, budget=1)
-        with warnings.catch_warnings(action="ignore"):
-            their_time, theirs = best_time(case.theirs, budget=1)
-        agreement = "not the same algorithm"
-        if case.their_imfs:
-            difference = _difference(ours, case.their_imfs(theirs))
-            if not difference <= AGREEMENT:
-                raise SystemExit(f"{case.work}: IMFs differ from {case.peer}'s by {difference:.0e}")
-            agreement = f"{difference:.0e}"
-        times = duration(their_time), duration(our_time)
-        row(case.work, case.peer, *times, f"{their_time / our_time:.1f}x", agreement)
+    cases = [*_memd_cases(), *_eeg_cases(), *_emd_cases(), *_eemd_cases()]
+    features = get_host_cpu_features()
+    has_avx512 = features.get("avx512f", False)
+    features.update({name: False for name in features if name.startswith(("avx512", "avx10"))})
+    header(
+        "Work", "Peer", "Peer's time", "Ours", "Ratio", *["Without AVX-512"] * has_avx512, "IMFs"
+    )
+    narrow = ProcessPoolExecutor(1, env={"NUMBA_CPU_FEATURES": features.flatten()})
+
+    def time_narrow(work: Callable[[], Any]) -> float:
+        return narrow.submit(timeit, work, number=1).result()
+
+    with narrow, warnings.catch_warnings(action="ignore"):
+        for case in cases:
+            agreement = _agreement(case)
+            turns = [partial(timeit, work, number=1) for work in (case.theirs, case.ours)]
+            if has_avx512:
+                time_narrow(case.ours)
+                turns.append(partial(time_narrow, case.ours))
+            theirs, *ours = np.array([[turn() for turn in turns] for _ in range(N_ROUNDS)]).T
+            times = duration(np.median(theirs)), duration(np.median(ours[0]))
+            row(case.work, case.peer, *times, *(_ratio(theirs, each) for each in ours), agreement)
