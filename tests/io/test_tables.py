@@ -34,6 +34,8 @@ SPELLINGS = {
     "closing line": PLAIN + "End of recording\n",
     "units below": f"{HEAD}\ns,µV,µV,µV\n{BODY}",
     "dashes below": f"{HEAD}\n-,-,-,-\n{BODY}",
+    "a unit below the time alone": f"{HEAD}\ns,,,\n{BODY}",
+    "units of time below a wider table": f"{HEAD},duration\ns,,,,s\n" + BODY.replace("\n", ",\n"),
     "units in names": f"Time (s),C3 (uV),Cz [µV],T7_uV\n{BODY}",
     "typographic minus": PLAIN.replace("-", "\u2212"),
     "rows are channels": text(zip(*rows(), strict=True)),

@@ -68,7 +68,7 @@ def find_header(lines: list[tuple[int, str]], dialect: Dialect, beside: str) -> 
     for i in sorted(range(start), key=lambda i: (comment[i], -i)):
         row = _trimmed(_rejoined(rows[i], dialect.separator))
         known = any(role_by_name(split_unit(cell)[0]) for cell in row if len(cell) < 30)
-        if not unit_row and _is_unit_row(row):
+        if not unit_row and _is_unit_row(row, is_first=i == 0):
             unit_row = row
         elif _is_title(row, usual) or (comment[i] and not known and dialect.separator == " "):
             continue
@@ -89,7 +89,7 @@ def find_header(lines: list[tuple[int, str]], dialect: Dialect, beside: str) -> 
         names[column], unit = split_unit(" ".join(name.split()))
         if unit := unit or voltage_unit(below):
             units[column] = unit
-        elif below and role_by_name(name) == TIME:
+        elif below and role_by_name(name) == TIME and f"({below})" not in name:
             names[column] += f" ({below})"
     return Header(lines[start][0], names, units, _rate(above), above, n_titles)
 
@@ -129,10 +129,12 @@ def _numbers_its_columns(row: list[str], body: list[list[str]]) -> bool:
     return counting and len(numbers) >= (2 if fractions else 4)
 
 
-def _is_unit_row(row: list[str]) -> bool:
+def _is_unit_row(row: list[str], is_first: bool) -> bool:
     cells = [cell.strip("()[]") for cell in row]
     volts = sum(voltage_unit(cell) is not None for cell in cells)
-    return volts > 0 and 2 * (volts + sum(bool(_TIME_UNIT.fullmatch(c)) for c in cells)) > len(row)
+    times = sum(bool(_TIME_UNIT.fullmatch(cell)) for cell in cells)
+    only_times = any(cells) and times == len(row) and not is_first
+    return only_times or (volts > 0 and 2 * (volts + times) > len(row))
 
 
 def _is_title(row: list[str], width: int) -> bool:
