@@ -1,7 +1,7 @@
 """Multivariate EMD, with its noise-assisted and adaptive-projection modes."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from math import prod
 from typing import Any
 
@@ -218,17 +218,28 @@ def _trial_modes(
     settings: dict[str, Any],
     n_threads: int,
 ) -> list[Mode]:
-    if "masks" in settings:
-        directions = vectors if len(trial) > 1 else None
-        return list(sift_masked(monitor, trial, start, directions, rule, settings, n_threads))
     if settings["n_noise"]:
         scaled, exponent = normalise(trial, axis=None)
         level = noise_level(scaled, exponent, settings["noise_snr_db"])
         noise = white_noise(scaled, seed, settings["n_noise"])
         trial = np.concatenate([trial, level * noise])
+    return list(sift_together(monitor, trial, start, vectors, rule, settings, n_threads))
+
+
+def sift_together(
+    monitor: Monitor,
+    rows: FloatArray,
+    start: int,
+    vectors: FloatArray,
+    rule: Rule,
+    settings: dict[str, Any],
+    n_threads: int,
+) -> Iterator[Mode]:
+    """The IMFs of `rows`, any noise channels among them. One row alone takes no directions."""
+    if "masks" in settings:
+        directions = vectors if len(rows) > 1 else None
+        return sift_masked(monitor, rows, start, directions, rule, settings, n_threads)
     max_imfs = settings["max_imfs"]
-    if len(trial) == 1:
-        return list(sift_rows(monitor, trial, rule, max_imfs))
-    return list(
-        sift_channels(monitor, trial, vectors, settings["alpha"], rule, max_imfs, n_threads)
-    )
+    if len(rows) == 1:
+        return sift_rows(monitor, rows, rule, max_imfs)
+    return sift_channels(monitor, rows, vectors, settings["alpha"], rule, max_imfs, n_threads)

@@ -13,10 +13,9 @@ from ._directions import MAX_CHANNELS, direction_vectors
 from ._input import resolve_seed
 from ._jobs import Monitor
 from ._mask_choice import MASK_STOP, Masks, mask_settings
-from ._masks import sift_masked
-from ._memd import check_alpha
+from ._memd import check_alpha, sift_together
 from ._noise import noise_level
-from ._sifting import normalise, sift_channels, sift_rows
+from ._sifting import normalise
 from ._stop import FixedCount, resolve_stop
 
 _MOST_IMFS = 64
@@ -266,15 +265,8 @@ class StreamingMEMD:
         return self._modes(channels, start, self._vectors)[:, : len(window)]
 
     def _modes(self, channels: FloatArray, start: int, vectors: FloatArray) -> FloatArray:
-        max_imfs, alpha = self.settings["max_imfs"], self.settings["alpha"]
-        if "masks" in self.settings:
-            directions = vectors if len(channels) > 1 else None
-            modes = sift_masked(Monitor(), channels, start, directions, self._rule, self.settings)
-        elif len(channels) == 1:
-            modes = sift_rows(Monitor(), channels, self._rule, max_imfs)
-        else:
-            modes = sift_channels(Monitor(), channels, vectors, alpha, self._rule, max_imfs, 1)
-        imfs = np.zeros((max_imfs, *channels.shape))
+        modes = sift_together(Monitor(), channels, start, vectors, self._rule, self.settings, 1)
+        imfs = np.zeros((self.settings["max_imfs"], *channels.shape))
         for index, mode in enumerate(modes):
             imfs[index] = mode.imf
         return imfs
