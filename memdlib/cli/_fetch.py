@@ -74,7 +74,7 @@ def fetch_for(runs: Sequence["Run"], data: Path | None) -> None:
         needs = [(key, run) for run in runs for key in run.experiment.datasets("datasets")]
         failed = _fetch_sets(needs, data_folders())
         # A stand-in is needed unless the paper's own recordings are there by now.
-        found = {key for key in {key for key, _ in needs} & {*DATASETS} if DATASETS[key].is_found()}
+        found = {key for key, entry in DATASETS.items() if key in dict(needs) and entry.is_found()}
         needs = [
             (key, run)
             for run in runs
