@@ -115,7 +115,7 @@ def sift_channels(
     scaled, exponent = normalise(channels, axis=None)
     work = workspace_for(scaled, directions, alpha, noise_floor(scaled).max())
     del scaled
-    scratches = [scratch(work) for _ in range(min(n_threads, len(work.surveys)))]
+    scratches = [scratch(work) for _ in range(min(n_threads, work.n_chunks))]
     # A trial is best done in one call, for which other threads need not wait on Python. Larger
     # work goes an IMF at a time, so that the bar moves and each can be freed on its own.
     is_small = work.knots.size * len(work.signal) <= _SMALL_SIFT
@@ -136,7 +136,7 @@ def peel_channels(
     """Take the next IMF out of `work`, without scaling it back. It is zero if none is left."""
     imfs = allocate((1, work.n_channels, work.n_times), np.float64)
     output = Output(imfs, np.full(1, NO_IMF), np.ones(1, np.bool_), 0.5)
-    scratches = [scratch(work) for _ in range(min(n_threads, len(work.surveys)))]
+    scratches = [scratch(work) for _ in range(min(n_threads, work.n_chunks))]
     _fill(monitor, work, scratches, rule, output)
     return Mode(imfs[0], output.n_sifts, output.converged)
 
@@ -145,8 +145,8 @@ def adapt(directions: FloatArray, channels: FloatArray, alpha: float | str) -> F
     """The directions of the next sift of `channels`."""
     work = workspace_for(normalise(channels, axis=None)[0], directions, alpha, floor=-1.0)
     multivariate.begin(work)
-    multivariate.advance(work, scratch(work), Rule(0, 0), _output(0, channels.shape, 0), 1)
-    return work.directions.transpose(0, 2, 1).reshape(-1, work.n_channels)[: len(directions)]
+    _advance(work, scratch(work), Rule(0, 0), _output(0, channels.shape, 0), 1)
+    return work.directions
 
 
 def workspace_for(
@@ -166,6 +166,10 @@ def _output(n_imfs: int, shape: tuple[int, ...], exponent: int) -> Output:
     return Output(np.empty((n_imfs, *shape)), *counts, 2.0 ** (exponent - 1))
 
 
+def _advance(work: Workspace, own: Scratch, rule: Rule, output: Output, n_chunks: int) -> bool:
+    return multivariate.advance(work, own, rule, output, n_chunks, (0,) * work.n_lanes)
+
+
 def _fill(
     monitor: Monitor, work: Workspace, scratches: list[Scratch], rule: Rule, output: Output
 ) -> None:
@@ -175,7 +179,7 @@ def _fill(
     leaving = Event()
 
     def take_part(own: Scratch) -> None:
-        while not leaving.is_set() and multivariate.advance(work, own, rule, output, n_chunks):
+        while not leaving.is_set() and _advance(work, own, rule, output, n_chunks):
             monitor.check()
             _let_others_run()
 

@@ -146,7 +146,7 @@ class StreamingMEMD:
         }
         self._vectors = self._directions(2 if isinstance(directions, str) else None)
         self._restart(n_channels=0)
-        for n_channels in (1, 2):  # one series has a kernel of its own
+        for n_channels in (1, 2, 8):  # one series, a few and more each have their kernel
             self._modes(np.eye(n_channels, 8), 0, direction_vectors(n_channels + bool(masked)))
         self._noise(0, 1)
 

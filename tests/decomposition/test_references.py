@@ -105,6 +105,13 @@ def test_a_rule_decided_by_single_peaks_stops_at_the_same_sift():
     assert_same(result, expected, x)
 
 
+def test_steps_that_single_precision_cannot_tell_get_their_true_sign():
+    common, own = np.random.default_rng(0).standard_normal((2, 300))
+    x, directions = np.array([common + 1e-8 * own, common]), np.array([[1, -1], [1, 1]]) / 2**0.5
+    found = memdlib.memd(x, directions=directions, stop=memdlib.FixedCount(2), max_imfs=1)
+    assert_allclose(found.imfs, naive.memd(x, directions, max_imfs=1, fixed=2)[0], atol=1e-9)
+
+
 def test_plateaus_count_once_at_their_centre():
     x = np.clip(np.round(3 * noise(2, 120)), -3, 3).repeat([1, 2, 5, 1] * 30, axis=1)
     x[:, 100:240] = 3  # longer than a word of sign bits

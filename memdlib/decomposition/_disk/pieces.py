@@ -9,7 +9,7 @@ from memdlib._checks import FloatArray
 
 from .._jobs import Monitor
 from .._kernels.rule import FIXED_COUNT, Rule
-from .._kernels.simd import LANES
+from .._kernels.vector import LANES
 from .._kernels.workspace import Allocate, chunk_size_for
 from .._masks import Mask, masked_channels, masked_series
 from .._sifting import Mode, peel_channels, peel_rows, workspace_for
@@ -41,7 +41,8 @@ class Sifter(NamedTuple):
         return (
             (24 if self.masks else 8) * n_rows
             + 24 * LANES * -(-n_rows // LANES)
-            + 17 * n_directions // 4
+            + 35 * n_directions // 8
+            + 1
         )
 
 

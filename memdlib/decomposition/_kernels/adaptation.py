@@ -2,13 +2,27 @@
 
 from math import sqrt
 
-from memdlib._compiler import inner
+from memdlib._compiler import inlined, inner
 
-from .projection import outer_sum
-from .simd import LANES, Pointer, at, count_bits, greater, load, splat, store
+from .pointers import Pointer, at, load, store
+from .simd import count_bits, greater, zeros
+from .vector import LANES, Vector
 from .workspace import AUTOMATIC_ALPHA, Workspace
 
 _MOST_SQUARINGS = 64
+
+
+@inlined
+def _outer_sum(left: Pointer, right: Pointer, n_rows: int) -> tuple[Vector, ...]:
+    """The 8 x 8 product of `left` transposed and `right`, both (n_rows, lane)."""
+    a = b = c = d = e = f = g = h = zeros(LANES)
+    for row in range(n_rows):
+        weights, values = at(left, row * LANES), load(right, row * LANES)
+        a, b = a + values * weights[0], b + values * weights[1]
+        c, d = c + values * weights[2], d + values * weights[3]
+        e, f = e + values * weights[4], f + values * weights[5]
+        g, h = g + values * weights[6], h + values * weights[7]
+    return a, b, c, d, e, f, g, h
 
 
 @inner
@@ -18,7 +32,7 @@ def _normalised_gram(rows: Pointer, n_rows: int, stride: int, n_tiles: int, gram
     trace = 0.0
     for left in range(n_tiles):
         for right in range(n_tiles):
-            product = outer_sum(at(rows, left * stride), at(rows, right * stride), n_rows)
+            product = _outer_sum(at(rows, left * stride), at(rows, right * stride), n_rows)
             corner = at(gram, (right * size + left * LANES) * LANES)
             for lane in range(LANES):
                 store(corner, lane * LANES, product[lane])
@@ -36,7 +50,7 @@ def _principal_component(work: Workspace) -> tuple[Pointer, float]:
     n_tiles, tile_size = len(work.signal), work.signal.shape[1] * LANES
     for tile in range(n_tiles):  # `mean` is free between sifts
         signal, centred = at(work.signal, tile * tile_size), at(work.mean, tile * tile_size)
-        total = splat(0.0)
+        total = zeros(LANES)
         for place in range(0, work.n_times * LANES, LANES):
             total = total + load(signal, place)
         for place in range(0, work.n_times * LANES, LANES):
@@ -81,17 +95,16 @@ def adapt_directions(work: Workspace) -> None:
     n_channels, n_directions = work.n_channels, len(work.layouts)
     alpha = _automatic_alpha(purity, n_channels) if work.alpha == AUTOMATIC_ALPHA else work.alpha
     alignment = at(work.alignment, 0)
-    for group in range(len(work.directions)):
-        base = at(work.base_directions, group * n_channels * LANES)
-        total = splat(0.0)
+    for index in range(n_directions):
+        base, total = at(work.base_directions, index * n_channels), 0.0
         for channel in range(n_channels):
-            total = total + load(base, channel * LANES) * component[channel]
-        store(alignment, group * LANES, total)
+            total += base[channel] * component[channel]
+        alignment[index] = total
     for index in range(n_directions, len(work.alignment)):
         alignment[index] = -2.0  # padding ranks last
 
     for index in range(n_directions):
-        own = splat(alignment[index])
+        own = alignment[index]
         rank = 0  # ties go to the earlier direction
         for other in range(0, n_directions, LANES):
             earlier = (1 << min(max(index - other, 0), LANES)) - 1
@@ -102,7 +115,8 @@ def adapt_directions(work: Workspace) -> None:
         if squared_norm < 1e-12:  # the pull would cancel the direction
             pull, squared_norm = 0.0, 1.0
         scale = 1 / sqrt(squared_norm)
-        first = (index >> 3) * n_channels * LANES + (index & 7)
+        first = index * n_channels
         base, moved = at(work.base_directions, first), at(work.directions, first)
+        rough = at(work.rough_directions, first)
         for channel in range(n_channels):
-            moved[channel * LANES] = (base[channel * LANES] + pull * component[channel]) * scale
+            rough[channel] = moved[channel] = (base[channel] + pull * component[channel]) * scale

@@ -1,47 +1,30 @@
-"""The norm of the gap between a direction's two envelopes, over one block.
+"""The norm of the gap between a direction's two envelopes, summed over the directions.
 
-The squared gap is first summed over the tiles of channels, in a scratch row for each sample. In
-a block without knots it is a polynomial of degree six, and seven rows hold its coefficients.
+Where knots are close, the gap is stepped from sample to sample, with channels in the lanes. Where
+they are far apart, its square between two of them is one polynomial of degree six for all
+channels, which is evaluated with time in the lanes.
 """
 
-from memdlib._compiler import inlined
+import numpy as np
 
-from .envelope import Cubic, step
+from memdlib._compiler import inlined, inner
+
+from .envelope import Envelopes, Tile, combined_at, count_before, step, stepper, tile_of
+from .pointers import Pointer, Rows, at, load, rows, store
 from .simd import (
-    LANES,
-    Pointer,
-    Vector,
-    at,
+    convert,
+    count_lanes,
     evens,
+    in_four_lanes,
     lane_numbers,
-    load,
+    magnitude,
     odds,
-    rough_sqrt,
-    splat,
-    store,
+    square_root,
+    where_positive,
+    zeros,
 )
-from .workspace import BLOCK
-
-
-@inlined
-def add_squares(gap: Cubic, jumps: Pointer, squares: Pointer, first_tile: bool) -> None:
-    for place in range(0, BLOCK * LANES, LANES):
-        value, gap = step(gap, load(jumps, place + LANES))
-        store(squares, place, value * value if first_tile else load(squares, place) + value * value)
-
-
-@inlined
-def add_square_polynomial(gap: Cubic, squares: Pointer, first_tile: bool) -> None:
-    level, difference, bend, d = gap
-    c = bend * 3.0
-    a, b = level + bend, difference - c
-    terms = (
-        a * a, a * b * 2.0, a * c * 2.0 + b * b, (a * d + b * c) * 2.0,
-        b * d * 2.0 + c * c, c * d * 2.0, d * d, splat(0.0),
-    )  # fmt: skip
-    for power in range(LANES):
-        term = terms[power]
-        store(squares, power * LANES, term if first_tile else load(squares, power * LANES) + term)
+from .vector import LANES, Vector
+from .workspace import SPAN, SPARSE, Scratch, Workspace
 
 
 @inlined
@@ -50,24 +33,118 @@ def _fold(first: Vector, second: Vector) -> Vector:
 
 
 @inlined
-def _row_sums(rows: Pointer) -> Vector:
-    """The sums over the lanes of eight rows."""
-    early = _fold(_fold(load(rows, 0), load(rows, 8)), _fold(load(rows, 16), load(rows, 24)))
-    late = _fold(_fold(load(rows, 32), load(rows, 40)), _fold(load(rows, 48), load(rows, 56)))
-    return _fold(early, late)
+def row_sums(memory: Pointer) -> Vector:
+    """The sums of eight rows of four."""
+    return _fold(_fold(load(memory, 0), load(memory, 8)), _fold(load(memory, 16), load(memory, 24)))
 
 
 @inlined
-def add_norms(squares: Pointer, is_polynomial: bool, amplitude: Pointer) -> None:
-    if not is_polynomial:
-        for time in range(0, BLOCK, LANES):
-            square = _row_sums(at(squares, time * LANES))
-            store(amplitude, time, load(amplitude, time) + rough_sqrt(square))
+def _rough_root(square: Vector) -> Vector:
+    """In single precision, which is several times faster."""
+    return convert(square_root(magnitude(convert(square, np.float32))), np.float64)
+
+
+@inlined
+def _place_jumps(envelopes: Envelopes, tile: Tile, low: int, high: int, jumps: Rows) -> None:
+    """Write the gap's jumps of the third derivative, at the knots from `low` to `high`."""
+    times, bends, per_width = envelopes.times, tile.bends, envelopes.factors.per_width
+    sign = -6.0 if low & 1 else 6.0
+    own = (bends[low] - bends[low - 2]) * per_width[low - 2]
+    other = (bends[low + 1] - bends[low - 1]) * per_width[low - 1]
+    for i in range(low, high):
+        cubic = (bends[i + 2] - bends[i]) * per_width[i]
+        jumps[times[i]] = (cubic - own) * sign
+        own, other, sign = other, cubic, -sign
+
+
+@inner
+def _add_stepped(
+    work: Workspace,
+    own: Scratch,
+    envelopes: Envelopes,
+    start: int,
+    stop: int,
+    amplitude: Pointer,
+    zero: Vector,
+) -> None:
+    low, high = count_before(envelopes, start), count_before(envelopes, stop)
+    jumps = rows(at(own.gap_jumps, -start * count_lanes(zero)), zero)
+    memory, size = at(own.squares, 0), (stop - start + LANES - 1) & -LANES
+    squares = rows(memory, zeros(4))
+    for index in range(len(work.signal)):
+        tile = tile_of(work, own, index, envelopes.n_knots, zero)
+        _place_jumps(envelopes, tile, low, high, jumps)
+        state = stepper(combined_at(envelopes, tile, low, float(start), np.float64(-1)))
+        for i in range(size):
+            gap, state = step(state, jumps[start + i])
+            square = in_four_lanes(gap * gap)
+            squares[i] = squares[i] + square if index else square
+    for i in range(low, high):
+        jumps[envelopes.times[i]] = zero
+    for i in range(0, size, LANES):
+        norms = _rough_root(row_sums(at(memory, 4 * i)))
+        store(amplitude, start + i, load(amplitude, start + i) + norms)
+
+
+@inner
+def _add_polynomials(
+    work: Workspace,
+    own: Scratch,
+    envelopes: Envelopes,
+    start: int,
+    stop: int,
+    amplitude: Pointer,
+    zero: Vector,
+) -> None:
+    low, high = count_before(envelopes, start), count_before(envelopes, stop)
+    times, memory = envelopes.times, at(own.polynomials, 0)
+    begin = start
+    for i in range(low, high + 1):
+        end = times[i] if i < high else stop
+        p0 = p1 = p2 = p3 = p4 = p5 = p6 = zero
+        for index in range(len(work.signal)):
+            tile = tile_of(work, own, index, envelopes.n_knots, zero)
+            a, b, bend, d = combined_at(envelopes, tile, i, (begin + end - 1) / 2, np.float64(-1))
+            c = bend * 3.0
+            twice_a, twice_b = a + a, b + b
+            p0, p1, p2 = p0 + a * a, p1 + twice_a * b, p2 + twice_a * c + b * b
+            p3, p4 = p3 + twice_a * d + twice_b * c, p4 + twice_b * d + c * c
+            p5, p6 = p5 + (c + c) * d, p6 + d * d
+        terms = rows(at(memory, (i - low) * 4 * LANES), zeros(4))
+        for power, term in enumerate((p0, p1, p2, p3, p4, p5, p6)):
+            terms[power] = in_four_lanes(term)
+        begin = end
+    for i in range(high + 1 - low):
+        store(memory, i * LANES, row_sums(at(memory, i * 4 * LANES)))
+
+    begin = start
+    for i in range(low, high + 1):
+        end, p = times[i] if i < high else stop, at(memory, (i - low) * LANES)
+        q0, q1, q2, q3, q4, q5, q6 = p[0], p[1], p[2], p[3], p[4], p[5], p[6]
+        time, reach = begin & -LANES, (end - begin) / 2
+        u = lane_numbers() + (time - (begin + end - 1) / 2)
+        while time < end:
+            square = (((((u * q6 + q5) * u + q4) * u + q3) * u + q2) * u + q1) * u + q0
+            norms = where_positive(reach - magnitude(u), _rough_root(square))
+            store(amplitude, time, load(amplitude, time) + norms)
+            time, u = time + LANES, u + LANES
+        begin = end
+
+
+@inlined
+def add_amplitude(
+    work: Workspace,
+    own: Scratch,
+    envelopes: Envelopes,
+    start: int,
+    stop: int,
+    amplitude: Pointer,
+    zero: Vector,
+) -> None:
+    """Add the norm to `amplitude`, which is indexed by time, from `start` to `stop`."""
+    n_knots = count_before(envelopes, stop) - count_before(envelopes, start)
+    if n_knots * SPARSE <= stop - start or envelopes.n_knots <= 12:
+        _add_polynomials(work, own, envelopes, start, stop, amplitude, zero)
         return
-    store(squares, 0, _row_sums(squares))
-    p0, p1, p2, p3 = squares[0], squares[1], squares[2], squares[3]
-    p4, p5, p6 = squares[4], squares[5], squares[6]
-    for time in range(0, BLOCK, LANES):
-        u = lane_numbers() + float(time)
-        square = (((((u * p6 + p5) * u + p4) * u + p3) * u + p2) * u + p1) * u + p0
-        store(amplitude, time, load(amplitude, time) + rough_sqrt(square))
+    for first in range(start, stop, SPAN):
+        _add_stepped(work, own, envelopes, first, min(first + SPAN, stop), amplitude, zero)

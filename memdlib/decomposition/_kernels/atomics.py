@@ -4,7 +4,7 @@ from typing import Any
 
 from numba import types
 
-from .simd import intrinsic
+from .vector import intrinsic
 
 
 def _modify(operation: str) -> Any:

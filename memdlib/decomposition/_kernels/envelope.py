@@ -1,143 +1,206 @@
-"""One envelope within one chunk: its spline, and how to step a cubic from sample to sample."""
+"""A direction's two envelopes within one chunk: their splines, and how to step a cubic in time.
+
+The functions that take `zero` work on a tile of as many channels as it has lanes.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
 
 from memdlib._compiler import inlined, inner
 
-from .knots import COUNT, FIRST, LAYOUT_SIZE, LEFT_AXIS, RIGHT_AXIS, source_of
-from .simd import LANES, Pointer, Vector, at, load, minus_product, splat, store
+from .knots import (
+    BLOCK,
+    BLOCK_BITS,
+    END_SLOTS,
+    FIRST,
+    LAST,
+    LAYOUT_SIZE,
+    LEFT_AXIS,
+    N_EXTREMA,
+    RIGHT_AXIS,
+)
+from .pointers import Pointer, Rows, at, load, rows, store
+from .simd import clip, count_lanes, minus_product
 from .spline import Factors, factorise, factors_in
-from .workspace import BLOCK, BLOCK_BITS, MARGIN, Scratch, Workspace
+from .vector import LANES, Vector
+from .workspace import MARGIN, Scratch, Workspace
 
-# A cubic at one sample, ready for stepping: its value less its bend, the forward difference of
-# that, its bend (a sixth of the second derivative), and its cubic coefficient.
+# A cubic at one time: its value, slope, bend and cubic coefficient.
 Cubic = tuple[Vector, Vector, Vector, Vector]
-# Knot times, their number, the factors, and the envelope's rows of the scratch arrays `bends`,
-# `sources`, `slots` and `pieces`.
-Envelope = tuple[Pointer, int, Factors, Pointer, Pointer, Pointer, Pointer]
+# The same, ready for stepping: its value less its bend, the forward difference of that, and its
+# second and third derivatives.
+Stepper = tuple[Vector, Vector, Vector, Vector]
+
+
+class Envelopes(NamedTuple):
+    """What all channels share. Knots are counted from the first that can be felt in the chunk."""
+
+    times: Pointer
+    n_knots: int
+    ends: tuple[int, int, int, int]  # the first and last knot of each envelope
+    factors: Factors
+    sources: Pointer  # the sample that gives a knot its value
+    slots: Pointer  # one more than its time in the chunk; beyond the chunk if it has no jump there
+    ranks: Pointer
+    rank_offset: int
+
+
+class Tile(NamedTuple):
+    samples: Rows  # stored in all eight lanes, so four make two rows to a sample
+    bends: Rows
 
 
 @inlined
-def _count_before(knots: Pointer, n_knots: int, time: int) -> int:
-    low, high = 0, n_knots
-    while low < high:
-        middle = (low + high) >> 1
-        low, high = (middle + 1, high) if knots[2 * middle] < time else (low, middle)
-    return low
+def count_before(envelopes: Envelopes, time: int) -> int:
+    """The knots before `time`, which starts a block or ends the signal."""
+    return envelopes.ranks[(time + BLOCK - 1) >> BLOCK_BITS] + envelopes.rank_offset
 
 
 @inner
-def prepare(
-    work: Workspace, own: Scratch, index: int, side: int, start: int, stop: int
-) -> Envelope:
-    """Do for envelope `side` of direction `index` what all its channels share."""
+def prepare(work: Workspace, own: Scratch, index: int, start: int, stop: int) -> Envelopes:
     layout = at(work.layouts, index * LAYOUT_SIZE)
-    knots = at(work.knots, index * work.knots.shape[1] + layout[FIRST + side])
-    n_knots = layout[COUNT + side] + 0
-    if stop < work.n_times:
-        n_knots = min(n_knots, _count_before(knots, n_knots, stop) + MARGIN)
-    if start > 0:
-        skipped = max(0, _count_before(knots, n_knots, start) - MARGIN)
-        knots, n_knots = at(knots, 2 * skipped), n_knots - skipped
-    factors = factors_in(at(own.factors, side * own.factors.shape[1]), n_knots)
-    factorise(knots, n_knots, factors)
+    ranks = at(work.ranks, index * work.ranks.shape[1])
+    low = max(ranks[start >> BLOCK_BITS] + END_SLOTS - 2 * MARGIN, 0)
+    high = min(
+        ranks[(stop + BLOCK - 1) >> BLOCK_BITS] + END_SLOTS + 2 * MARGIN,
+        layout[N_EXTREMA] + 2 * END_SLOTS,
+    )
+    times, n_knots = at(work.knots, index * work.knots.shape[1] + low), (high - low + 1) & -2
+    even, odd = low & 1, 1 - (low & 1)
+    ends = (
+        max(layout[FIRST + even] - low, 0),
+        min(layout[LAST + even] - low, (high - low - 1) & -2),
+        max(layout[FIRST + odd] - low, 1),
+        min(layout[LAST + odd] - low, (high - low - 2) | 1),
+    )
+    factors = factors_in(at(own.factors, 0), n_knots)
+    factorise(times, n_knots, ends, factors)
 
-    sources = at(own.sources, side * own.sources.shape[1])
-    slots = at(own.slots, side * own.slots.shape[1])
-    pieces = at(own.pieces, side * own.pieces.shape[1])
-    n_blocks = (stop - start + BLOCK - 1) >> BLOCK_BITS
-    for block in range(n_blocks + 1):
-        pieces[block] = 0
-    for i in range(n_knots):
-        time = knots[2 * i]
-        # No jump is ever read at a block's first sample, or past the last block.
-        slot = min(max(time - start, 0), n_blocks * BLOCK + 1)
-        sources[i], slots[i], pieces[(slot + BLOCK - 1) >> BLOCK_BITS] = time, slot, i
-    for i in (0, 1, n_knots - 2, n_knots - 1):  # only these can be mirrored
-        sources[i] = source_of(knots[2 * i], layout[LEFT_AXIS], layout[RIGHT_AXIS])
-    piece = 0
-    for block in range(n_blocks + 1):
-        piece = max(piece, pieces[block])
-        pieces[block] = min(piece, n_knots - 2)
-    return knots, n_knots, factors, at(own.bends, side * own.bends.shape[1]), sources, slots, pieces
-
-
-@inner
-def solve(envelope: Envelope, signal: Pointer, jumps: Pointer) -> None:
-    """Find the bends for one tile of channels, and add the envelope's jumps to `jumps`."""
-    _, n_knots, (width, per_width, gain, forward, backward), bends, sources, slots, _ = envelope
-    last = n_knots - 1
-    value = load(signal, sources[1] * LANES)
-    slope = (value - load(signal, sources[0] * LANES)) * per_width[0]
-    bend = splat(0.0)
-    for i in range(1, last):
-        next_value = load(signal, sources[i + 1] * LANES)
-        next_slope = (next_value - value) * per_width[i]
-        bend = minus_product((next_slope - slope) * gain[i], bend, forward[i])
-        store(bends, i * LANES, bend)
-        value, slope = next_value, next_slope
-
-    cubic = splat(0.0)
-    if n_knots > 3:
-        earlier_bend = minus_product(load(bends, (last - 2) * LANES), bend, backward[last - 2])
-        cubic = (bend - earlier_bend) * per_width[last - 2]
-    store(bends, last * LANES, bend + cubic * width[last - 1])
-    for i in range(last - 2, 0, -1):
-        earlier_bend = minus_product(load(bends, i * LANES), bend, backward[i])
-        earlier_cubic = (bend - earlier_bend) * per_width[i]
-        store(bends, i * LANES, earlier_bend)
-        place = slots[i + 1] * LANES
-        store(jumps, place, load(jumps, place) + (cubic - earlier_cubic))
-        bend, cubic = earlier_bend, earlier_cubic
-    store(bends, 0, bend - cubic * width[0])
+    sources, slots = at(own.sources, 0), at(own.slots, 0)
+    left, right = layout[LEFT_AXIS], layout[RIGHT_AXIS]
+    for i in range(0, n_knots, LANES):
+        time = load(times, i)
+        store(sources, i, clip(time, left, right) * 2 - time)
+        store(slots, i, clip(time - (start - 1), 0, stop - start + 1))
+    for side in range(2):
+        first, last = ends[2 * side], ends[2 * side + 1]
+        slots[first + 2] = slots[last - 2] = slots[last] = slots[last + 2] = slots[last + 4] = 0
+    return Envelopes(times, n_knots, ends, factors, sources, slots, ranks, END_SLOTS - low)
 
 
 @inlined
-def cubic_at(envelope: Envelope, signal: Pointer, block: int, time: int) -> Cubic:
-    """The envelope at `time`, the first sample of `block`."""
-    knots, _, (width, per_width, _, _, _), bends, sources, _, pieces = envelope
-    i = pieces[block]
-    u = float(time - knots[2 * i])
-    value, next_value = load(signal, sources[i] * LANES), load(signal, sources[i + 1] * LANES)
-    bend, next_bend = load(bends, i * LANES), load(bends, (i + 1) * LANES)
-    cubic = (next_bend - bend) * per_width[i]
-    slope = (next_value - value) * per_width[i] - (bend * 2.0 + next_bend) * width[i]
+def tile_of(work: Workspace, own: Scratch, tile: int, spacing: int, zero: Vector) -> Tile:
+    """`spacing` is the number of knots between the bends of two tiles."""
+    samples = rows(at(work.signal, tile * work.signal.shape[1] * LANES), zero)
+    return Tile(samples, rows(at(own.bends, tile * spacing * count_lanes(zero)), zero))
+
+
+@inlined
+def _value(envelopes: Envelopes, tile: Tile, knot: int) -> Vector:
+    return tile.samples[envelopes.sources[knot] * (LANES // count_lanes(tile.samples[0]))]
+
+
+@inlined
+def _eliminate(
+    envelopes: Envelopes, tile: Tile, i: int, state: tuple[Vector, Vector, Vector]
+) -> tuple[Vector, Vector, Vector]:
+    (value, slope, bend), (per_width, gain, forward, _, _) = state, envelopes.factors
+    next_value = _value(envelopes, tile, i + 2)
+    next_slope = (next_value - value) * per_width[i]
+    bend = tile.bends[i] = minus_product((next_slope - slope) * gain[i], bend, forward[i])
+    return next_value, next_slope, bend
+
+
+@inlined
+def _substitute(envelopes: Envelopes, bends: Rows, i: int, later: Vector) -> tuple[Vector, Vector]:
+    """The bend at a knot, and the cubic coefficient of the piece that starts there."""
+    bend = bends[i] = minus_product(bends[i], later, envelopes.factors.backward[i])
+    return bend, (later - bend) * envelopes.factors.per_width[i]
+
+
+@inner
+def solve(
+    envelopes: Envelopes, tile: Tile, start: int, stop: int, jumps: Rows, zero: Vector
+) -> None:
+    """Find the bends in the chunk, and add the jumps of the cubic coefficients to `jumps`.
+
+    The envelopes take turns, so that one's recurrence runs while the other's waits.
+    """
+    n_knots, slots, per_width = envelopes.n_knots, envelopes.slots, envelopes.factors.per_width
+    knot = np.int64(0)
+    first, second = _value(envelopes, tile, knot + 2), _value(envelopes, tile, knot + 3)
+    even = first, (first - _value(envelopes, tile, knot)) * per_width[0], zero
+    odd = second, (second - _value(envelopes, tile, knot + 1)) * per_width[1], zero
+    for pair in range(1, (n_knots >> 1) - 1):
+        even = _eliminate(envelopes, tile, 2 * pair, even)
+        odd = _eliminate(envelopes, tile, 2 * pair + 1, odd)
+
+    i, past_chunk = n_knots - 4, count_before(envelopes, stop)
+    even_bend = odd_bend = even_cubic = odd_cubic = zero
+    while i >= past_chunk:
+        odd_bend, odd_cubic = _substitute(envelopes, tile.bends, i + 1, odd_bend)
+        even_bend, even_cubic = _substitute(envelopes, tile.bends, i, even_bend)
+        i -= 2
+    lowest = max(count_before(envelopes, start) - 5, 2)
+    while i >= lowest:
+        odd_bend, cubic = _substitute(envelopes, tile.bends, i + 1, odd_bend)
+        jumps[slots[i + 3]] += odd_cubic - cubic
+        odd_cubic = cubic
+        even_bend, cubic = _substitute(envelopes, tile.bends, i, even_bend)
+        jumps[slots[i + 2]] += even_cubic - cubic
+        even_cubic = cubic
+        i -= 2
+
+
+@inlined
+def _piece_at(envelopes: Envelopes, tile: Tile, i: int, time: float) -> Cubic:
+    u, width = time - envelopes.times[i], float(envelopes.times[i + 2] - envelopes.times[i])
+    per_width, value = envelopes.factors.per_width[i], _value(envelopes, tile, i)
+    bend, next_bend = tile.bends[i], tile.bends[i + 2]
+    cubic = (next_bend - bend) * per_width
+    slope = (_value(envelopes, tile, i + 2) - value) * per_width - (bend * 2.0 + next_bend) * width
     bend_here = bend + cubic * u
     value_here = value + (slope + (bend * 2.0 + bend_here) * u) * u
-    slope_here = slope + (bend + bend_here) * (3 * u)
-    return value_here - bend_here, slope_here + bend_here * 3.0, bend_here, cubic
+    return value_here, slope + (bend + bend_here) * (3 * u), bend_here, cubic
 
 
 @inlined
-def is_one_piece(envelope: Envelope, block: int) -> bool:
-    pieces = envelope[6]
-    return pieces[block] == pieces[block + 1]
+def combined_at(envelopes: Envelopes, tile: Tile, n_before: int, time: float, sign: float) -> Cubic:
+    """The sum of the envelopes at a time after `n_before` knots, or their gap if `sign` is -1."""
+    first_even, last_even, first_odd, last_odd = envelopes.ends
+    a = _piece_at(
+        envelopes, tile, max(min((n_before - 1) & -2, last_even - 4), first_even + 2), time
+    )
+    b = _piece_at(envelopes, tile, max(min((n_before - 2) | 1, last_odd - 4), first_odd + 2), time)
+    return a[0] + b[0] * sign, a[1] + b[1] * sign, a[2] + b[2] * sign, a[3] + b[3] * sign
 
 
 @inlined
-def step(state: Cubic, jump: Vector) -> tuple[Vector, Cubic]:
-    """The value at this sample, and the cubic at the next, where it takes `jump`."""
-    level, difference, bend, cubic = state
-    next_bend = bend + cubic
-    return level + bend, (level + difference, difference + next_bend * 6.0, next_bend, cubic + jump)
-
-
-@inner
-def place_jumps(
-    envelope: Envelope, first_block: int, stop_block: int, sign: float, jumps: Pointer
-) -> None:
-    """Write `sign` times the jumps within these blocks."""
-    _, _, (_, per_width, _, _, _), bends, _, slots, pieces = envelope
-    first = pieces[first_block]
-    bend = load(bends, (first + 1) * LANES)
-    cubic = (bend - load(bends, first * LANES)) * per_width[first]
-    for i in range(first + 1, pieces[stop_block] + 1):
-        next_bend = load(bends, (i + 1) * LANES)
-        next_cubic = (next_bend - bend) * per_width[i]
-        store(jumps, slots[i] * LANES, (next_cubic - cubic) * sign)
-        bend, cubic = next_bend, next_cubic
+def stepper(cubic: Cubic) -> Stepper:
+    value, slope, bend, coefficient = cubic
+    return value - bend, slope + bend * 3.0, bend * 6.0, coefficient * 6.0
 
 
 @inlined
-def clear_jumps(envelope: Envelope, first_block: int, stop_block: int, jumps: Pointer) -> None:
-    _, _, _, _, _, slots, pieces = envelope
-    for i in range(pieces[first_block] + 1, pieces[stop_block] + 1):
-        store(jumps, slots[i] * LANES, splat(0.0))
+def step(state: Stepper, jump: Vector) -> tuple[Vector, Stepper]:
+    """The value at this sample, where the third derivative takes `jump`, and the next state."""
+    level, difference, second, third = state
+    third += jump
+    next_second = second + third
+    return level + second * (1 / 6), (
+        level + difference,
+        difference + next_second,
+        next_second,
+        third,
+    )
+
+
+@inlined
+def step_back(state: Stepper, jump: Vector) -> tuple[Vector, Stepper]:
+    """Undo a `step` that took `jump`."""
+    level, difference, second, third = state
+    difference -= second
+    level -= difference
+    second -= third
+    return level + second * (1 / 6), (level, difference, second, third - jump)

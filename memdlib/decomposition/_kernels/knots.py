@@ -3,59 +3,85 @@
 Signs: for every 64 steps, one word of "rises" bits and one of "falls" bits.
 Knots: the extrema in order of time, after END_SLOTS free slots. Maxima and minima alternate, so
 each envelope owns every second slot, and continues into the free slots with its mirrored knots.
+Ranks: for every block of samples, the number of extrema before it.
 """
+
+import numpy as np
 
 from memdlib._compiler import inlined, inner
 
-from .simd import LANES, Pointer, Vector, as_words, at, greater, lowest_bit, splat
+from .pointers import Pointer, at, load, store
+from .simd import convert, count_bits, lowest_bit, zeros
+from .vector import LANES
 
 WORD = 64
-SIGN_BYTES = 16  # a word of rises and a word of falls
+BLOCK_BITS = 5
+BLOCK = 1 << BLOCK_BITS
 END_SLOTS = 4
+SPARE_SLOTS = 2 * END_SLOTS + 2 * LANES  # vectors reach past the last knot
 MIN_EXTREMA = 3
 
 # A layout describes one row of knots: for envelope e = 0, 1 its first slot is at FIRST + e and its
-# number of knots at COUNT + e. Knots beyond an axis take their values from their mirror images.
-FIRST, COUNT, LEFT_AXIS, RIGHT_AXIS, LAYOUT_SIZE = 0, 2, 4, 5, 6
+# last at LAST + e. Knots beyond an axis take their values from their mirror images.
+FIRST, LAST, LEFT_AXIS, RIGHT_AXIS, N_EXTREMA, LAYOUT_SIZE = 0, 2, 4, 5, 6, 7
+
+_FEW = 4
+# For each byte, the positions of its set bits and then of the others.
+_BITS = np.unpackbits(np.arange(256, dtype=np.uint8)[:, None], axis=1, bitorder="little")
+_POSITIONS = np.argsort(1 - _BITS, axis=1, kind="stable").astype(np.uint8)
 
 
 @inlined
-def record_signs(signs: Pointer, time: int, steps: Vector, flat: float) -> None:
-    """Record eight steps from `time` on. Those within `flat` of zero neither rise nor fall."""
-    byte = (time >> 6) * SIGN_BYTES + ((time >> 3) & 7)
-    signs[byte] = greater(steps, splat(flat))
-    signs[byte + LANES] = greater(splat(-flat), steps)
+def _list_bits(word: int, offset: int, places: Pointer) -> None:
+    """Write the positions of the set bits, plus `offset`, and some rubbish after them.
+
+    A loop that ended with the last bit would be mispredicted in nearly every word.
+    """
+    if count_bits(word) <= _FEW:
+        for i in range(_FEW):
+            places[i] = offset + lowest_bit(word)
+            word &= word - 1
+        return
+    first = convert(zeros(LANES), np.int32) + offset
+    for bit in range(0, WORD, LANES):
+        byte = (word >> bit) & 255
+        store(places, 0, convert(load(at(_POSITIONS, 0), byte * LANES), np.int32) + first)
+        places, first = at(places, count_bits(byte)), first + LANES
 
 
 @inner
-def find_extrema(signs: Pointer, n_times: int, extrema: Pointer) -> tuple[int, float]:
+def find_extrema(
+    signs: Pointer, n_times: int, extrema: Pointer, ranks: Pointer
+) -> tuple[int, float]:
     """List the extrema. Return their number, and +1 if the first is a maximum, else -1."""
-    words = as_words(signs)
     count = 0
     rising = -1  # the direction of the latest step that moved: unknown so far
     moved_at = -2
-    for start in range(0, n_times - 1, WORD):
-        n_steps = min(WORD, n_times - 1 - start)
+    for start in range(0, n_times, WORD):
+        n_steps, block = min(WORD, n_times - 1 - start), start >> BLOCK_BITS
         valid = -1 if n_steps == WORD else (1 << n_steps) - 1
-        rises = words[start >> 5] & valid
-        moves = rises | (words[(start >> 5) + 1] & valid)
+        rises = signs[block] & valid
+        moves = rises | (signs[block + 1] & valid)
         if start == 0 and moves & 1:
             rising, moved_at = rises & 1, -1
-        if moves == valid and moved_at == start - 1:
+        ranks[block] = ranks[block + 1] = count
+        if moves == valid != 0 and moved_at == start - 1:
             turns = (rises ^ (rises << 1 | rising)) & valid
-            while turns:
-                extrema[count] = start + lowest_bit(turns)
-                count += 1
-                turns &= turns - 1
+            ranks[block + 1] += count_bits(turns << BLOCK)
+            _list_bits(turns, start, at(extrema, count))
+            count += count_bits(turns)
             rising, moved_at = (rises >> (n_steps - 1)) & 1, start + n_steps - 1
             continue
         while moves:  # a plateau counts once, at its centre
             bit = lowest_bit(moves)
             if rising == 1 - ((rises >> bit) & 1):
-                extrema[count] = (moved_at + 1 + start + bit) >> 1
+                centre = extrema[count] = (moved_at + 1 + start + bit) >> 1
                 count += 1
+                for later in range((centre >> BLOCK_BITS) + 1, block + 2):
+                    ranks[later] = count
             rising, moved_at = (rises >> bit) & 1, start + bit
             moves &= moves - 1
+    ranks[2 * ((n_times + WORD - 1) // WORD)] = count
     return count, 1.0 if (rising ^ count) & 1 else -1.0
 
 
@@ -101,18 +127,19 @@ def mirror_ends(
     """
     last_kind = first_kind if count & 1 else -first_kind
     layout[LEFT_AXIS], left_same, left_other = _mirror_end(
-        at(knots, END_SLOTS), 1, count, 0, first_kind * left_rise > flat
+        at(knots, END_SLOTS), np.int64(1), count, np.int64(0), first_kind * left_rise > flat
     )
     layout[RIGHT_AXIS], right_same, right_other = _mirror_end(
-        at(knots, END_SLOTS + count - 1), -1, count, n_times - 1, last_kind * right_rise > flat
+        at(knots, END_SLOTS + count - 1),
+        np.int64(-1),
+        count,
+        n_times - 1,
+        last_kind * right_rise > flat,
     )
     layout[FIRST] = END_SLOTS - 2 * left_same
     layout[FIRST + 1] = END_SLOTS + 1 - 2 * left_other
-    layout[COUNT] = left_same + ((count + 1) >> 1) + (right_same if count & 1 else right_other)
-    layout[COUNT + 1] = left_other + (count >> 1) + (right_other if count & 1 else right_same)
-
-
-@inlined
-def source_of(time: int, left_axis: int, right_axis: int) -> int:
-    """The sample whose value a knot at `time` takes."""
-    return 2 * min(max(time, left_axis), right_axis) - time
+    last = END_SLOTS + count - 1
+    layout[LAST + (last & 1)] = last + 2 * right_same
+    layout[LAST + 1 - (last & 1)] = last - 1 + 2 * right_other
+    layout[N_EXTREMA] = count
+    knots[last + END_SLOTS + 1] = knots[last + END_SLOTS]  # completes a pair

@@ -10,13 +10,16 @@ from memdlib._compiler import entry, inner
 
 from .adaptation import adapt_directions
 from .atomics import exchange, fetch_add, peek
-from .knots import COUNT
+from .knots import N_EXTREMA
 from .local_mean import sum_envelopes
+from .pointers import at, load, store
 from .projection import place_knots, project_chunk
+from .reference import by_reference
 from .remainder import is_flat, take_imf
 from .rule import FIXED_COUNT, RILLING, S_NUMBER, Rule
-from .simd import LANES, at, load, store
-from .survey import FIRST_SHARE, STOP, UNDECIDED, plan_survey, read_survey, survey_part
+from .simd import zeros_for
+from .survey import STOP, UNDECIDED, judge_chunk, plan_survey, read_survey
+from .vector import LANES, Vector
 from .workspace import Output, Scratch, Workspace
 
 START, PROJECT, PLACE_KNOTS, SUM_ENVELOPES, SUBTRACT, TAKE, FULL, EXHAUSTED = range(8)
@@ -34,7 +37,9 @@ def _subtract_mean(work: Workspace, start: int, stop: int) -> None:
 
 
 @inner
-def _run_item(work: Workspace, own: Scratch, rule: Rule, output: Output, item: int) -> None:
+def _run_item(
+    work: Workspace, own: Scratch, rule: Rule, output: Output, item: int, zero: Vector
+) -> None:
     stage, start = work.progress[0].stage, item * work.chunk_size
     stop = min(start + work.chunk_size, work.n_times)
     if stage == PROJECT:
@@ -42,7 +47,9 @@ def _run_item(work: Workspace, own: Scratch, rule: Rule, output: Output, item: i
     elif stage == PLACE_KNOTS:
         place_knots(work, item, rule.kind == S_NUMBER)
     elif stage == SUM_ENVELOPES:
-        sum_envelopes(work, own, item, rule.threshold)
+        sum_envelopes(work, own, start, stop, zero)
+        if rule.kind == RILLING:
+            judge_chunk(work, own, rule, start, stop)
     elif stage == SUBTRACT:
         _subtract_mean(work, start, stop)
     elif stage == TAKE:
@@ -58,7 +65,7 @@ def _next_stage(work: Workspace, rule: Rule, output: Output) -> int:
     if progress.stage == PLACE_KNOTS:
         progress.n_usable, any_balanced = 0, False
         for index in range(len(work.layouts)):
-            progress.n_usable += work.layouts[index, COUNT] > 0
+            progress.n_usable += work.layouts[index, N_EXTREMA] > 0
             any_balanced |= work.balanced[index]
         if progress.n_usable == 0:
             return TAKE if progress.n_sifts else EXHAUSTED
@@ -74,7 +81,6 @@ def _next_stage(work: Workspace, rule: Rule, output: Output) -> int:
             if decision == STOP:
                 return TAKE
             if decision == UNDECIDED:
-                survey_part(work, 1.0)
                 return SUM_ENVELOPES
         progress.converged = progress.n_sifts < rule.max_sifts
         return SUBTRACT if progress.converged else TAKE
@@ -89,7 +95,6 @@ def _next_stage(work: Workspace, rule: Rule, output: Output) -> int:
         if is_flat(work):
             return EXHAUSTED
         progress.n_sifts, progress.streak, progress.converged = 0, 0, True
-        progress.share = FIRST_SHARE
     else:
         progress.n_sifts += 1
         if rule.kind == FIXED_COUNT and progress.n_sifts == rule.repeats:
@@ -105,11 +110,15 @@ def begin(work: Workspace) -> None:
 
 
 @entry
-def advance(work: Workspace, own: Scratch, rule: Rule, output: Output, n_chunks: int) -> bool:
+def advance(
+    work: Workspace, own: Scratch, rule: Rule, output: Output, n_chunks: int, lanes: tuple[int, ...]
+) -> bool:
     """Work on up to `n_chunks` chunks, or until kept waiting. Return whether more is to be done.
 
-    Any number of threads may call this at once, and come and go as they like.
+    Any number of threads may call this at once, and come and go as they like. `lanes` has an item
+    for each of `work.n_lanes`: a tuple's length is part of its type, so each is compiled apart.
     """
+    work, own, output = by_reference(work), by_reference(own), by_reference(output)
     progress, n_spins = work.progress[0], 0
     untaken, unfinished = at(work.counters, 0), at(work.counters, 1)
     while progress.stage < FULL and n_chunks > 0 and n_spins < _SPINS:
@@ -120,11 +129,11 @@ def advance(work: Workspace, own: Scratch, rule: Rule, output: Output, n_chunks:
             continue
         n_chunks -= progress.stage != PLACE_KNOTS
         n_spins = 0
-        _run_item(work, own, rule, output, item)
+        _run_item(work, own, rule, output, item, zeros_for(lanes))
         if fetch_add(unfinished, -1) == 1:
             stage = progress.stage = _next_stage(work, rule, output)
             if stage < FULL:
-                n_items = len(work.layouts) if stage == PLACE_KNOTS else len(work.surveys)
+                n_items = len(work.layouts) if stage == PLACE_KNOTS else work.n_chunks
                 exchange(unfinished, n_items)
                 exchange(untaken, n_items)
     return progress.stage < FULL

@@ -2,7 +2,8 @@
 
 from memdlib._compiler import inner
 
-from .simd import LANES, at, load, store
+from .pointers import at, load, store
+from .vector import LANES
 from .workspace import Output, Workspace
 
 

@@ -1,79 +1,102 @@
-"""The tridiagonal system of a not-a-knot cubic spline, factorised once for all channels.
+"""The tridiagonal systems of two not-a-knot cubic splines, factorised once for all channels.
 
-The unknowns are the bends, a sixth of the second derivative at each knot. With `slope[i]` the
-slope of the chord from knot i to knot i + 1, the inner bends follow from two sweeps:
+The knots of the two envelopes alternate, so the neighbours of knot i are i - 2 and i + 2. The
+unknowns are the bends, a sixth of the second derivative at each knot. With `slope[i]` the slope of
+the chord from knot i to knot i + 2, the inner bends follow from two sweeps:
 
-    z[i] = gain[i] * (slope[i] - slope[i - 1]) - forward[i] * z[i - 1]
-    bend[i] = z[i] - backward[i] * bend[i + 1]
+    z[i] = gain[i] * (slope[i] - slope[i - 2]) - forward[i] * z[i - 2]
+    bend[i] = z[i] - backward[i] * bend[i + 2]
 
-The outer bends continue the neighbouring pieces.
+An outer piece continues its neighbour. Rows outside an envelope are finite, and affect no other.
 """
+
+from typing import NamedTuple
+
+import numpy as np
 
 from memdlib._compiler import inlined, inner
 
-from .simd import LANES, Pointer, at, load, splat, store
+from .pointers import Pointer, at, load, rows, store
+from .simd import clip, convert, zeros
+from .vector import LANES
 
-N_FACTORS = 5
-SPARE = 2 * LANES  # each row of factors needs this many places more than there are knots
+N_FACTORS = 4
+SPARE = 3 * LANES  # each row of factors needs this many places more than there are knots
+RUN = 256  # rows between rescalings of the minors, which need as many places again, and spare
 
-# For each knot: width to the next knot, its reciprocal, gain, forward, backward.
-Factors = tuple[Pointer, Pointer, Pointer, Pointer, Pointer]
+_LONGEST = 2**30
 
-_RUN = 12  # rows between rescalings: a minor grows by less than 2**33 a row
+
+class Factors(NamedTuple):
+    per_width: Pointer  # the reciprocal of the distance to the next knot
+    gain: Pointer
+    forward: Pointer
+    backward: Pointer
+    minors: Pointer
 
 
 @inlined
 def factors_in(memory: Pointer, n_knots: int) -> Factors:
     size = (n_knots + SPARE) & -LANES
-    return (
-        memory,
-        at(memory, size),
-        at(memory, 2 * size),
-        at(memory, 3 * size),
-        at(memory, 4 * size),
-    )
+    gain = at(memory, size - 2)  # row 2, the first, starts a cache line
+    return Factors(memory, gain, at(gain, size), at(gain, 2 * size), at(gain, 3 * size))
 
 
 @inner
-def factorise(knots: Pointer, n_knots: int, factors: Factors) -> None:
-    """Factorise for three or more knots, which stand in every second slot of `knots`."""
-    width, per_width, gain, forward, backward = factors
-    last = n_knots - 2
-    before, after = float(knots[2] - knots[0]), float(knots[4] - knots[2])
-    width[0], width[1] = before, after
-    if n_knots == 3:  # a parabola
-        per_width[0], per_width[1] = 1 / before, 1 / after
-        gain[1], forward[1], backward[1] = 1 / (3 * (before + after)), 0.0, 0.0
+def _close_ends(times: Pointer, first: int, last: int, factors: Factors) -> None:
+    """Let one envelope's first and last rows absorb its not-a-knot conditions."""
+    per_width, gain, forward, backward, _ = factors
+    # Its rounding has so far depended on the rubbish beyond the last knot.
+    per_width[last - 2] = 1 / (times[last] - times[last - 2])
+    outer, near = times[first + 2] - times[first], times[first + 4] - times[first + 2]
+    if last - first == 4:  # a parabola, whose last bend repeats the middle one
+        gain[first + 2], forward[first + 2], backward[first + 2] = 1 / (3 * (outer + near)), 0, 0
+        gain[last], forward[last], backward[last] = 0, -1, 0
         return
+    for row, inward, outward in (first + 2, backward, forward), (last - 2, forward, backward):
+        shared = 1 / ((outer + 2.0 * near) * (outer + near))
+        gain[row], inward[row], outward[row] = (
+            near * shared,
+            (near - outer) * shared * (outer + near),
+            0,
+        )
+        outer, near = times[last] - times[last - 2], times[last - 2] - times[last - 4]
+
+
+@inner
+def factorise(
+    times: Pointer, n_knots: int, ends: tuple[int, int, int, int], factors: Factors
+) -> None:
+    """`n_knots` is even, and `ends` are the first and last knot of each envelope."""
+    per_width, gain, forward, backward, minors = factors
+    for i in range(0, n_knots - 2, LANES):
+        middle = load(times, i + 2)
+        before = convert(clip(middle - load(times, i), 1, _LONGEST), np.float64)
+        after = convert(clip(load(times, i + 4) - middle, 1, _LONGEST), np.float64)
+        diagonal = (before + after) * 2.0
+        shared = 1.0 / (before * diagonal)  # one division gives both reciprocals
+        per_diagonal = before * shared
+        store(per_width, i, diagonal * shared)
+        store(gain, i + 2, per_diagonal)
+        store(forward, i + 2, before * per_diagonal)
+        store(backward, i + 2, after * per_diagonal)
+    backward[0] = backward[1] = 0
+    for side in range(2):
+        _close_ends(times, ends[2 * side], ends[2 * side + 1], factors)
 
     # A pivot is the ratio of two successive leading minors. Their recurrence has no division, so
     # no row waits for one; the divisions follow, eight at a time.
-    older_minor, minor, above = 1.0, before + 2 * after, after - before
-    gain[0], forward[0], gain[1], forward[1] = 1.0, 1.0, older_minor, minor
-    for run in range(2, last, _RUN):
-        for i in range(run, min(run + _RUN, last)):
-            before, after = after, float(knots[2 * i + 2] - knots[2 * i])
-            older_minor, minor = minor, 2 * (before + after) * minor - before * above * older_minor
-            width[i], gain[i], forward[i], above = after, older_minor, minor, after
-        older_minor, minor = older_minor / minor, 1.0
-    before, after = after, float(knots[2 * last + 2] - knots[2 * last])
-    width[last], gain[last] = after, minor
-    forward[last] = (2 * before + after) * minor - (before - after) * above * older_minor
-    for place in (width, gain, forward):
-        store(place, last + 1, splat(1.0))  # leftovers could be denormal, and those are slow
-
-    per_width[0] = 1 / width[0]
-    for i in range(1, last + 1, LANES):
-        widths, minors = load(width, i), load(forward, i)
-        shared = 1.0 / (widths * minors)  # one division gives both reciprocals
-        per_pivot = load(gain, i) * widths * shared
-        store(per_width, i, minors * shared)
-        store(gain, i, per_pivot)
-        store(forward, i, load(width, i - 1) * per_pivot)
-        store(backward, i, widths * per_pivot)
-
-    # The first and last rows have absorbed the not-a-knot conditions.
-    forward[1], backward[1] = 0.0, (width[1] - width[0]) * gain[1]
-    forward[last], backward[last] = (before - after) * gain[last], 0.0
-    gain[1] *= width[1] / (width[0] + width[1])
-    gain[last] *= before / (before + after)
+    one = zeros(2) + 1.0
+    for run in range(2, n_knots - 2, RUN):
+        n_rows = min(RUN, n_knots - 2 - run)
+        below, above = rows(at(forward, run), one), rows(at(backward, run - 2), one)
+        pairs = rows(minors, one)
+        older = minor = pairs[0] = one
+        for pair in range(n_rows >> 1):
+            older, minor = minor, minor - below[pair] * above[pair] * older
+            pairs[pair + 1] = minor
+        for i in range(0, n_rows, LANES):
+            per_pivot = load(minors, i) / load(minors, i + 2)
+            store(gain, run + i, load(gain, run + i) * per_pivot)
+            store(forward, run + i, load(forward, run + i) * per_pivot)
+            store(backward, run + i, load(backward, run + i) * per_pivot)

@@ -5,26 +5,27 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from memdlib._compiler import entry, inner
+from memdlib._compiler import entry, inlined, inner
 
 from .knots import (
-    COUNT,
+    BLOCK_BITS,
     END_SLOTS,
     FIRST,
+    LAST,
     LAYOUT_SIZE,
     LEFT_AXIS,
     MIN_EXTREMA,
     RIGHT_AXIS,
-    SIGN_BYTES,
+    SPARE_SLOTS,
     WORD,
     find_extrema,
     mirror_ends,
-    record_signs,
-    source_of,
 )
+from .pointers import Pointer, at, load, rows, store
 from .rule import FIXED_COUNT, RILLING, S_NUMBER, Rule
-from .simd import LANES, Pointer, at, count_bits, greater, lane_numbers, load, splat, store
-from .spline import N_FACTORS, SPARE, factorise, factors_in
+from .simd import count_bits, greater, lane_numbers, zeros
+from .spline import N_FACTORS, RUN, SPARE, Factors, factorise, factors_in
+from .vector import LANES
 from .workspace import Allocate
 
 NO_IMF = -1  # in place of a number of sifts
@@ -32,66 +33,80 @@ NO_IMF = -1  # in place of a number of sifts
 
 class Buffers(NamedTuple):
     traces: NDArray[np.float64]  # the candidate IMF and its two envelopes
-    spline: NDArray[np.float64]  # factors, then value, chord slope and bend of each knot
+    factors: NDArray[np.float64]
     knots: NDArray[np.int32]  # the layout, then the knots
-    signs: NDArray[np.uint8]
+    signs: NDArray[np.int64]
+    ranks: NDArray[np.int32]
 
 
 def buffers(n_times: int, allocate: Allocate) -> Buffers:
     n_words = n_times // WORD + 2
     return Buffers(
         allocate((3, n_words * WORD), np.float64),
-        allocate((N_FACTORS + 3, n_times // 2 + 2 * END_SLOTS + SPARE), np.float64),
-        allocate((LAYOUT_SIZE + n_times + 2 * END_SLOTS,), np.int32),
-        allocate((n_words * SIGN_BYTES,), np.uint8),
+        allocate((N_FACTORS * (n_times + SPARE_SLOTS + SPARE) + RUN + SPARE,), np.float64),
+        allocate((LAYOUT_SIZE + n_times + SPARE_SLOTS,), np.int32),
+        allocate((2 * n_words,), np.int64),
+        allocate((2 * n_words,), np.int32),
     )
 
 
+@inlined
+def _value(series: Pointer, time: int, axes: tuple[int, int]) -> float:
+    return series[2 * min(max(time, axes[0]), axes[1]) - time]
+
+
 @inner
-def _draw_envelope(
+def _solve(
+    series: Pointer, knots: Pointer, n_knots: int, axes: tuple[int, int], factors: Factors
+) -> None:
+    """Put the bends of both envelopes in place of the gains. The envelopes take turns."""
+    per_width, gain, forward, backward, _ = factors
+    value, other_value = _value(series, knots[2], axes), _value(series, knots[3], axes)
+    slope = (value - _value(series, knots[0], axes)) * per_width[0]
+    other_slope = (other_value - _value(series, knots[1], axes)) * per_width[1]
+    bend = other_bend = 0.0
+    for i in range(2, n_knots - 2):
+        next_value = _value(series, knots[i + 2], axes)
+        next_slope = (next_value - value) * per_width[i]
+        gain[i] = -forward[i] * bend + (next_slope - slope) * gain[i]
+        value, slope, bend = other_value, other_slope, other_bend
+        other_value, other_slope, other_bend = next_value, next_slope, gain[i]
+    later = zeros(2)
+    bends, weights = rows(gain, later), rows(backward, later)
+    for pair in range((n_knots >> 1) - 2, 0, -1):
+        later = bends[pair] = bends[pair] - weights[pair] * later
+
+
+@inner
+def _draw(
     series: Pointer,
     n_times: int,
     knots: Pointer,
-    n_knots: int,
-    layout: Pointer,
-    memory: Pointer,
+    ends: tuple[int, int],
+    axes: tuple[int, int],
+    factors: Factors,
     envelope: Pointer,
 ) -> None:
-    factors = factors_in(memory, n_knots)
-    factorise(knots, n_knots, factors)
-    width, per_width, gain, forward, backward = factors
-    values = at(backward, n_knots + SPARE)
-    slopes, bends = at(values, n_knots), at(values, 2 * n_knots)
-    left, right = layout[LEFT_AXIS], layout[RIGHT_AXIS]
-    values[0] = series[source_of(knots[0], left, right)]
-    value = values[1] = series[source_of(knots[2], left, right)]
-    slope = slopes[0] = (value - values[0]) * per_width[0]
-    bend, last = 0.0, n_knots - 1
-    for i in range(1, last):
-        next_value = values[i + 1] = series[source_of(knots[2 * i + 2], left, right)]
-        next_slope = slopes[i] = (next_value - value) * per_width[i]
-        bend = bends[i] = -forward[i] * bend + (next_slope - slope) * gain[i]
-        value, slope = next_value, next_slope
-    for i in range(last - 2, 0, -1):
-        bend = bends[i] = bends[i] - backward[i] * bend
-    bends[0] = bends[last] = bend
-    if n_knots > 3:
-        bends[0] -= (bends[2] - bend) * per_width[1] * width[0]
-        cubic = (bends[last - 1] - bends[last - 2]) * per_width[last - 2]
-        bends[last] = bends[last - 1] + cubic * width[last - 1]
+    first, last = ends
+    per_width, bends = factors.per_width, factors.gain
+    cubic = (bends[first + 4] - bends[first + 2]) * per_width[first + 2]
+    bends[first] = bends[first + 2] - cubic * (knots[first + 2] - knots[first])
+    cubic = (bends[last - 2] - bends[last - 4]) * per_width[last - 4]
+    bends[last] = bends[last - 2] + cubic * (knots[last] - knots[last - 2])
 
     # A piece may write past its end: the next one overwrites that.
-    for i in range(last):
-        cubic = (bends[i + 1] - bends[i]) * per_width[i]
-        quadratic = 3 * bends[i]
-        linear = slopes[i] - width[i] * (2 * bends[i] + bends[i + 1])
-        value = values[i]
-        time, stop = max(knots[2 * i], 0), min(knots[2 * i + 2] + 1, n_times)
-        u = lane_numbers() + float(time - knots[2 * i])
+    value = _value(series, knots[first], axes)
+    for i in range(first, last, 2):
+        begin, end, bend, next_bend = knots[i], knots[i + 2], bends[i], bends[i + 2]
+        next_value = _value(series, end, axes)
+        cubic, quadratic = (next_bend - bend) * per_width[i], 3 * bend
+        linear = (next_value - value) * per_width[i] - (end - begin) * (2 * bend + next_bend)
+        time, stop = max(begin, 0), min(end + 1, n_times)
+        u = lane_numbers() + (time - begin)
         while time < stop:
             store(envelope, time, ((u * cubic + quadratic) * u + linear) * u + value)
-            u = u + float(LANES)
-            time += LANES
+            time, u = time + LANES, u + LANES
+        value = next_value
 
 
 @inner
@@ -127,9 +142,14 @@ def _sift(work: Buffers, n_times: int, flat: float, rule: Rule) -> tuple[int, bo
     extrema = at(knots, END_SLOTS)
     n_sifts = streak = 0
     while rule.kind != FIXED_COUNT or n_sifts < rule.repeats:
-        for time in range(0, n_times, LANES):
-            record_signs(signs, time, load(series, time + 1) - load(series, time), flat)
-        count, kind = find_extrema(signs, n_times, extrema)
+        for time in range(0, n_times, WORD):
+            later, now = (
+                rows(at(series, time + 1), zeros(WORD)),
+                rows(at(series, time), zeros(WORD)),
+            )
+            steps, word = later[0] - now[0], at(signs, time >> BLOCK_BITS)
+            word[0], word[1] = greater(steps, flat), greater(-flat, steps)
+        count, kind = find_extrema(signs, n_times, extrema, at(work.ranks, 0))
         if count < MIN_EXTREMA:
             return n_sifts if n_sifts else NO_IMF, True
         if rule.kind == S_NUMBER:
@@ -139,16 +159,20 @@ def _sift(work: Buffers, n_times: int, flat: float, rule: Rule) -> tuple[int, bo
         left_rise = series[0] - series[extrema[1]]
         right_rise = series[n_times - 1] - series[extrema[count - 2]]
         mirror_ends(knots, count, n_times, kind, left_rise, right_rise, flat, layout)
+        n_knots, axes = (count + 2 * END_SLOTS + 1) & -2, (layout[LEFT_AXIS], layout[RIGHT_AXIS])
+        ends = layout[FIRST] + 0, layout[LAST] + 0, layout[FIRST + 1] + 0, layout[LAST + 1] + 0
+        factors = factors_in(at(work.factors, 0), n_knots)
+        factorise(knots, n_knots, ends, factors)
+        _solve(series, knots, n_knots, axes, factors)
         for side in range(2):
-            first, n_knots = at(knots, layout[FIRST + side]), np.int64(layout[COUNT + side])
-            envelope = lower if side else upper
-            _draw_envelope(series, n_times, first, n_knots, layout, at(work.spline, 0), envelope)
+            own_ends = ends[2 * side], ends[2 * side + 1]
+            _draw(series, n_times, knots, own_ends, axes, factors, lower if side else upper)
         if rule.kind == RILLING and not _breaks_rilling(upper, lower, n_times, rule):
             break
         if n_sifts == rule.max_sifts:
             return n_sifts, False
-        store(upper, n_times, splat(0.0))  # keeps the padding of the series at zero
-        store(lower, n_times, splat(0.0))
+        store(upper, n_times, zeros(LANES))  # keeps the padding of the series at zero
+        store(lower, n_times, zeros(LANES))
         for time in range(0, n_times, LANES):
             store(series, time, load(series, time) - (load(upper, time) + load(lower, time)) * 0.5)
         n_sifts += 1

@@ -12,16 +12,17 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .knots import END_SLOTS, LAYOUT_SIZE, SIGN_BYTES, WORD
-from .simd import LANES, aligned_zeros
-from .spline import N_FACTORS, SPARE
+from .knots import BLOCK, LAYOUT_SIZE, SPARE_SLOTS, WORD
+from .pointers import aligned_zeros
+from .spline import N_FACTORS, RUN, SPARE
+from .vector import LANES
 
-BLOCK_BITS = 5
-BLOCK = 1 << BLOCK_BITS
 # A knot's influence on a spline shrinks about 3.7 times with every knot between, so the knots
 # further than this from a chunk change it by less than rounding does.
 MARGIN = 32
 LONGEST_CHUNK = 2048
+SPAN = 128  # samples over which the amplitude is stepped without starting afresh
+SPARSE = 12  # samples to a knot, above which stepping is not worth it
 AUTOMATIC_ALPHA = -1.0
 
 # Makes the arrays that grow with the signal, from a shape and a dtype. Doubles must be zero.
@@ -34,21 +35,22 @@ PROGRESS = np.dtype(
         ("n_sifts", np.int64),
         ("streak", np.int64),  # successive tests that met the S-number's condition
         ("n_usable", np.int64),  # directions with enough extrema
-        ("share", np.float64),  # of the samples, over Rilling's threshold when last surveyed
-        ("watching_peaks", np.bool_),
         ("converged", np.bool_),
     ],
     align=True,
 )
-# The part of a chunk in which the amplitude is measured, and what was found there.
+# What is known of Rilling's rule in one block.
 SURVEY = np.dtype(
     [
-        ("start", np.int64),
-        ("stop", np.int64),
-        ("n_over", np.int64),
-        ("peak_time", np.int64),
-        ("peak", np.float64),
-    ]
+        ("amplitude", np.float64),  # its mean, when last measured
+        ("n_over", np.int8),  # samples over the threshold
+        ("n_expected", np.int8),  # the same, guessed for the next sift
+        ("has_peak", np.bool_),
+        ("keeps_peak", np.bool_),  # probably, in the next sift
+        ("wanted", np.bool_),  # in this pass
+        ("surveyed", np.bool_),  # in this sift
+    ],
+    align=True,
 )
 
 
@@ -56,23 +58,28 @@ class Workspace(NamedTuple):
     """What the threads share."""
 
     n_channels: int
+    n_lanes: int  # of a tile, that the envelopes are worked out for: half will do for few channels
     n_times: int
     chunk_size: int
+    n_chunks: int
     alpha: float  # or AUTOMATIC_ALPHA
     flat: float  # a step this small is rounding noise
     floor: float  # and so is a remainder that varies by no more than this
     remainder: NDArray[np.float64]  # (tile, time, lane): the input, less the IMFs so far
     signal: NDArray[np.float64]  # (tile, time, lane): the candidate IMF
     mean: NDArray[np.float64]  # (tile, time, lane): the sum of all envelopes
-    base_directions: NDArray[np.float64]  # (group of eight directions, channel, lane)
+    base_directions: NDArray[np.float64]  # (direction, channel)
     directions: NDArray[np.float64]  # the same, as adapted for this sift
+    rough_directions: NDArray[np.float32]  # and in single precision
     matrices: NDArray[np.float64]  # (2, tile, channel, lane), to find the principal component
     alignment: NDArray[np.float64]  # (direction,), with the principal component
-    signs: NDArray[np.uint8]  # (direction, byte)
+    signs: NDArray[np.int64]  # (direction, word)
+    ranks: NDArray[np.int32]  # (direction, block)
     knots: NDArray[np.int32]  # (direction, slot)
     layouts: NDArray[np.int32]  # (direction, LAYOUT_SIZE); no knots if it has too few extrema
     balanced: NDArray[np.bool_]  # (direction,): extrema and zero crossings differ by one at most
-    surveys: NDArray[np.void]  # (chunk,)
+    blocks: NDArray[np.void]  # (block,)
+    tally: NDArray[np.int64]  # (BLOCK + 1,): the blocks with each `n_expected`
     progress: NDArray[np.void]  # (1,)
     counters: NDArray[np.int64]  # (2,): this stage's items that are not taken, and not finished
 
@@ -87,19 +94,20 @@ class Output(NamedTuple):
 
 
 class Scratch(NamedTuple):
-    """What each thread keeps to itself. Two rows are one for each envelope."""
+    """What each thread keeps to itself."""
 
-    steps: NDArray[np.float64]  # (channel, time within eight samples)
-    factors: NDArray[np.float64]  # (2, N_FACTORS * knot)
-    bends: NDArray[np.float64]  # (2, knot * LANES)
-    sources: NDArray[np.int32]  # (2, knot): the sample that gives its value
-    slots: NDArray[np.int32]  # (2, knot): its time in the chunk, clipped to just beyond it
-    pieces: NDArray[np.int32]  # (2, block): the piece of the spline in which a block starts
-    starts: NDArray[np.float64]  # (tile, block, 4, lane): the sum's polynomial at a block's start
-    jumps: NDArray[np.float64]  # (tile, slot * LANES), of the sum
-    gap_jumps: NDArray[np.float64]  # (slot, lane)
-    squares: NDArray[np.float64]  # (time, lane): the squared gap, summed over tiles
+    steps: NDArray[np.float32]  # (channel, time within a word)
+    factors: NDArray[np.float64]
+    sources: NDArray[np.int32]  # (knot,)
+    slots: NDArray[np.int32]  # (knot,)
+    bends: NDArray[np.float64]  # (tile, knot, lane)
+    anchors: NDArray[np.float64]  # (tile, word * 4 * lane): the sum's polynomial at a word's start
+    jumps: NDArray[np.float64]  # (tile, slot * lane), of the sum
+    gap_jumps: NDArray[np.float64]  # (time within a span, lane)
+    squares: NDArray[np.float64]  # (time within a span, 4): the squared gap, summed over tiles
+    polynomials: NDArray[np.float64]  # (knot, power, 4): the same, from each knot to the next
     amplitude: NDArray[np.float64]  # (time,)
+    runs: NDArray[np.int64]  # (run, 2): the start and stop of each run of wanted blocks
 
 
 def _ceil_div(number: int, divisor: int) -> int:
@@ -129,12 +137,10 @@ def workspace(
     allocate: Allocate = in_memory,
 ) -> Workspace:
     n_directions, (n_channels, n_times) = len(directions), channels.shape
-    n_tiles, n_groups = _ceil_div(n_channels, LANES), _ceil_div(n_directions, LANES)
+    n_tiles = _ceil_div(n_channels, LANES)
     n_words = _ceil_div(n_times, WORD)
     chunk_size = chunk_size or chunk_size_for(n_times)
-    padded = np.zeros((n_groups * LANES, n_channels))
-    padded[:n_directions] = directions
-    packed = padded.reshape(n_groups, LANES, n_channels).transpose(0, 2, 1).copy()
+    n_lanes = 4 if n_channels <= 4 else LANES
     shape = n_tiles, n_words * WORD + 1, LANES
     remainder, signal, mean = (allocate(shape, np.float64) for _ in range(3))
     for tile in range(n_tiles):
@@ -143,42 +149,48 @@ def workspace(
     signal[:] = remainder
     return Workspace(
         n_channels,
+        n_lanes,
         n_times,
         chunk_size,
+        _ceil_div(n_times, chunk_size),
         alpha,
         flat,
         floor,
         remainder,
         signal,
         mean,
-        base_directions=packed,
-        directions=packed.copy(),
+        base_directions=np.array(directions, order="C"),
+        directions=np.array(directions, order="C"),
+        rough_directions=np.array(directions, np.float32, order="C"),
         matrices=_zeros(2, n_tiles, n_tiles * LANES if alpha else 0, LANES),
-        alignment=np.zeros(n_groups * LANES),
+        alignment=np.zeros(_ceil_div(n_directions, LANES) * LANES),
         # An odd length keeps the rows from competing for the same cache lines.
-        signs=allocate((n_groups * LANES, (n_words | 1) * SIGN_BYTES), np.uint8),
-        knots=allocate((n_directions, n_times + 2 * END_SLOTS), np.int32),
+        signs=allocate((n_directions, 2 * (n_words | 1)), np.int64),
+        ranks=allocate((n_directions, 2 * n_words + 1), np.int32),
+        knots=allocate((n_directions, n_times + SPARE_SLOTS), np.int32),
         layouts=np.zeros((n_directions, LAYOUT_SIZE), np.int32),
         balanced=np.zeros(n_directions, np.bool_),
-        surveys=np.zeros(_ceil_div(n_times, chunk_size), SURVEY),
+        blocks=allocate((_ceil_div(n_times, BLOCK),), SURVEY),
+        tally=np.zeros(BLOCK + 1, np.int64),
         progress=np.zeros(1, PROGRESS),
         counters=np.zeros(2, np.int64),
     )
 
 
 def scratch(work: Workspace) -> Scratch:
-    n_tiles, n_blocks = len(work.signal), work.chunk_size // BLOCK
-    n_knots = work.chunk_size // 2 + 2 * (MARGIN + END_SLOTS)
+    size, n_tiles, n_lanes = work.chunk_size, len(work.signal), work.n_lanes
+    n_knots = size + 4 * MARGIN + SPARE
     return Scratch(
-        steps=_zeros(n_tiles * LANES * LANES),
-        factors=np.empty((2, N_FACTORS * (n_knots + SPARE))),
-        bends=_zeros(2, n_knots * LANES),
-        sources=np.empty((2, n_knots), np.int32),
-        slots=np.empty((2, n_knots), np.int32),
-        pieces=np.empty((2, n_blocks + 2), np.int32),
-        starts=_zeros(n_tiles * n_blocks * 4 * LANES),
-        jumps=_zeros(n_tiles, (work.chunk_size + 2) * LANES),
-        gap_jumps=_zeros((work.chunk_size + 2) * LANES),
-        squares=_zeros(work.chunk_size * LANES),
-        amplitude=_zeros(work.chunk_size),
+        steps=_zeros(len(work.signal) * LANES * WORD // 2).view(np.float32),
+        factors=_zeros(N_FACTORS * n_knots + RUN + SPARE),
+        sources=np.empty(n_knots, np.int32),
+        slots=np.empty(n_knots, np.int32),
+        bends=_zeros(n_tiles * n_knots * n_lanes),
+        anchors=_zeros(n_tiles, (size // WORD + 1) * 4 * n_lanes),
+        jumps=_zeros(n_tiles, (size + 2) * n_lanes),
+        gap_jumps=_zeros(SPAN * n_lanes),
+        squares=_zeros(SPAN * 4),
+        polynomials=_zeros((size // SPARSE + LANES) * 4 * LANES),
+        amplitude=_zeros(size),
+        runs=np.empty((size // BLOCK, 2), np.int64),
     )
