@@ -1,6 +1,8 @@
-"""How the kernels are compiled and cached."""
+"""How the kernels are compiled."""
 
-import pickle
+import gc
+import os
+import sys
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache, wraps
@@ -9,8 +11,11 @@ from typing import Any
 from zlib import crc32
 
 import numba
-from numba.core.caching import FunctionCache, IndexDataCacheFile
-from numba.core.serialize import dumps
+from llvmlite.binding import Linkage
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
+
+from memdlib._kernel_cache import QuickCache, Skipping
 
 Kernel = Callable[..., Any]
 
@@ -25,77 +30,95 @@ _OPTIONS: dict[str, Any] = {
     "_nrt": False,
 }
 
+# numba's passes for closures, array expressions and the like, which inner functions do without.
+_UNNEEDED = {
+    "InlineClosureLikes",
+    "NopythonRewrites",
+    "DeadBranchPrune",
+    "WithLifting",
+    "InlineInlinables",
+    "FindLiterallyCalls",
+    "ReconstructSSA",
+}
+UNATTENDED_VARIABLE = "_MEMDLIB_UNATTENDED"  # set for the notebooks of a study
+_WAIT = (
+    "memdlib is compiling for this processor. That takes some seconds, and is kept for next time."
+)
 
-class _CheckedFiles(IndexDataCacheFile):
-    """Takes damaged files for absent ones, so that the kernel is compiled and saved again.
 
-    numba would run machine code with a flipped bit. It also writes its index first, which after a
-    failed write names a file from another signature or version.
+class _Unfinished(JITCodeLibrary):
+    """Code that is only linked into its callers.
+
+    numba would optimise it and make machine code of it, and again as a part of each caller.
     """
 
-    def save(self, key: Any, data: Any) -> None:
-        content = dumps((self._identity(key), data))
-        super().save(key, (crc32(content), content))
+    @property
+    def codegen(self) -> Any:
+        return Skipping("set_env", self._codegen)  # it would write into the machine code
 
-    def load(self, key: Any) -> Any:
-        with suppress(Exception):  # unpickling damage can raise anything
-            checksum, content = super().load(key)
-            if crc32(content) == checksum:
-                identity, data = pickle.loads(content)
-                if identity == self._identity(key):
-                    return data
-        return None
+    def _optimize_functions(self, ll_module: Any) -> None:
+        ll_module.data_layout = self._codegen._data_layout
 
-    def _identity(self, key: Any) -> tuple[Any, ...]:
-        return numba.__version__, self._index_name, self._source_stamp, key
-
-    def _load_index(self) -> dict[Any, str]:
-        with suppress(Exception):
-            index = dict(super()._load_index())
-            if set(index.values()) == {self._data_name(n + 1) for n in range(len(index))}:
-                return index
-        return {}
-
-
-class _QuickCache(FunctionCache):
-    """Loads a kernel without importing all that numba needs to compile one.
-
-    Those imports, scipy.linalg among them, are half of a new process's time to its first result.
-    Code that does without numba's runtime links to none of it.
-    """
-
-    def __init__(self, function: Kernel) -> None:
-        super().__init__(function)
-        stamp = self._impl.locator.get_source_stamp()
-        self._cache_file = _CheckedFiles(self.cache_path, self._impl.filename_base, stamp)
-
-    def save_overload(self, sig: Any, data: Any) -> None:
-        with suppress(OSError):  # a full disk costs the next process time, not this one its result
-            super().save_overload(sig, data)
-
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        return super().load_overload(sig, _Unrefreshed(target_context))
-
-
-class _Unrefreshed:
-    def __init__(self, context: Any) -> None:
-        self._context = context
-
-    def refresh(self) -> None:
+    def _optimize_final_module(self) -> None:
         pass
 
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self._context, name)
+    def _finalize_final_module(self) -> None:
+        for function in self._final_module.functions:
+            if not function.is_declaration and function.linkage == Linkage.external:
+                function.linkage = Linkage.linkonce_odr  # or numba makes a copy to say so
+        self._finalized = True
+
+
+class _LinkingCompiler(Compiler):
+    def compile_extra(self, function: Kernel) -> Any:
+        self.state.library = _Unfinished(self.state.targetctx.codegen(), function.__qualname__)
+        return super().compile_extra(function)
+
+    def define_pipelines(self) -> list[Any]:
+        (pipeline,) = super().define_pipelines()
+        pipeline.passes = [step for step in pipeline.passes if step[0].__name__ not in _UNNEEDED]
+        pipeline.finalize()
+        return [pipeline]
+
+
+class _EntryCompiler(Compiler):
+    """Runs only if the cache has nothing."""
+
+    def compile_extra(self, function: Kernel) -> Any:
+        _explain_wait()
+        collecting = gc.isenabled()
+        gc.disable()  # searching the compiler's many objects for garbage takes a tenth of the time
+        try:
+            return super().compile_extra(function)
+        finally:
+            if collecting:
+                gc.enable()
+
+
+@cache
+def _explain_wait() -> None:
+    """Tell a person, once. Logs and the reports of a study are spared."""
+    is_notebook = type(sys.stderr).__module__.startswith("ipykernel")
+    with suppress(AttributeError, OSError, ValueError):  # there may be no stream to write to
+        if (is_notebook or sys.stderr.isatty()) and not os.environ.get(UNATTENDED_VARIABLE):
+            print(_WAIT, file=sys.stderr, flush=True)
+
+
+# The shortcut leans on numba's insides, so a version that it was not tried with goes the long way.
+_INNER_OPTIONS = _OPTIONS | {
+    "no_cpython_wrapper": True,
+    "pipeline_class": _LinkingCompiler if numba.version_info.short <= (0, 68) else Compiler,
+}
 
 
 def inner(function: Kernel) -> Kernel:
     """Compile a function that only other kernels call."""
-    return njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+    return njit(**_INNER_OPTIONS)(function)
 
 
 def inlined(function: Kernel) -> Kernel:
     """Compile a step of a hot loop, whose vectors must stay in registers."""
-    return njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
+    return njit(forceinline=True, **_INNER_OPTIONS)(function)
 
 
 def entry(function: Kernel) -> Kernel:
@@ -104,9 +127,9 @@ def entry(function: Kernel) -> Kernel:
         return _interpreted(function)
     # numba notices edits to the function's own file only; the name adds the whole folder.
     function.__qualname__ += f"_{_digest(Path(function.__code__.co_filename).parent):08x}"
-    kernel = njit(nogil=True, **_OPTIONS)(function)
+    kernel = njit(nogil=True, pipeline_class=_EntryCompiler, **_OPTIONS)(function)
     with suppress(OSError, RuntimeError):  # no folder is writable: each process compiles for itself
-        kernel._cache = _QuickCache(function)
+        kernel._cache = QuickCache(function)
     return kernel
 
 

@@ -1,6 +1,8 @@
 """Compiled kernels are found again by a later process, and need no writable folder."""
 
 import errno
+import gc
+import io
 import pickle
 import subprocess
 import sys
@@ -11,6 +13,7 @@ import numpy as np
 import pytest
 
 import memdlib
+from memdlib import _compiler
 from memdlib._compiler import entry
 
 LATER_PROCESS = """
@@ -27,11 +30,11 @@ print("scipy.linalg" in sys.modules)
 """
 
 
-def test_one_cached_specialisation_serves_every_later_call():
-    x = np.random.default_rng(0).standard_normal((3, 50))
-    memdlib.memd(x), memdlib.emd(x)
+def test_kernels_for_one_a_few_and_more_channels_serve_every_later_call():
+    x = np.random.default_rng(0).standard_normal((5, 50))
+    memdlib.memd(x), memdlib.memd(x[:4]), memdlib.emd(x)
     counts = subprocess.check_output([sys.executable, "-c", LATER_PROCESS], text=True)
-    assert counts.splitlines() == ["1 0", "1 0", "False"]
+    assert counts.splitlines() == ["2 0", "1 0", "False"]
 
 
 def test_a_kernel_runs_where_no_cache_can_be_written(monkeypatch):
@@ -59,6 +62,29 @@ def run_afresh():
 def kernel_folder(tmp_path, monkeypatch):
     monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
     return tmp_path
+
+
+class Terminal(io.StringIO):
+    def isatty(self):
+        return True
+
+
+class Notebook(io.StringIO):
+    __module__ = "ipykernel.iostream"
+
+
+@pytest.mark.parametrize(
+    ("stream", "in_study", "n_said"),
+    [(Terminal, "", 1), (Notebook, "", 1), (Notebook, "1", 0), (io.StringIO, "", 0)],
+)
+def test_only_a_person_is_told_why_they_wait(kernel_folder, monkeypatch, stream, in_study, n_said):
+    monkeypatch.setattr(sys, "stderr", stream())
+    monkeypatch.setenv(_compiler.UNATTENDED_VARIABLE, in_study)
+    for _ in range(2):  # the second time it comes from the cache
+        _compiler._explain_wait.cache_clear()
+        run_afresh()
+    assert sys.stderr.getvalue().count("memdlib is compiling") == n_said
+    assert gc.isenabled()
 
 
 def flip(content, at):
