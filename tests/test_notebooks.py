@@ -98,7 +98,8 @@ def test_parameters_and_data_sets_are_declared(experiment):
     # Reading refuses an unknown name, a value of the wrong type, and a nested mapping.
     experiment.read_settings(ROOT / "params" / f"{experiment.name}.yaml")
     declared = experiment.notebook.metadata.memdlib
-    assert set(declared) <= {"datasets", "stand_ins"}
+    assert set(declared) <= {"datasets", "stand_ins", "full_seconds", "full_memory_gb"}
+    assert min(declared.full_seconds, declared.full_memory_gb) > 0
     assert {*declared.datasets, *declared.get("stand_ins", ())} <= set(DATASETS)
 
 

@@ -1,6 +1,6 @@
 """`memdlib study`"""
 
-import sys
+from itertools import count
 from pathlib import Path
 from time import monotonic
 from typing import Annotated
@@ -10,7 +10,7 @@ from tqdm import tqdm
 
 from memdlib.cli._fetch import fetch_for
 from memdlib.cli._options import DataFolder, StudyFolder, check_data_folder
-from memdlib.cli._progress import showing_progress
+from memdlib.cli._progress import say, showing_progress
 from memdlib.report import Record, count_outcomes, label_sources
 
 Overrides = Annotated[
@@ -46,7 +46,7 @@ def study(
     overrides
         KEY VALUE: set a parameter in the experiments that have it, as in `-p subjects 1,2,4`.
     jobs
-        The number of cores to use; -1 is all of them, and -2 all but one.
+        The number of cores that the experiments share; -1 is all of them, and -2 all but one.
     scheduler
         The address of a Dask scheduler, whose workers then do the work in place of `--jobs`.
     fetch
@@ -64,7 +64,7 @@ def study(
     runs = plan_runs(experiments, names, full=full, overrides=dict(overrides or ()))
 
     from memdlib.report import count_cluster_workers
-    from memdlib.study import Failure, Inputs, Outputs, run_experiment
+    from memdlib.study import Failure, Inputs, Outputs, Run, Stop, run_experiment, run_side_by_side
 
     if scheduler is not None:
         n_workers = count_cluster_workers(scheduler)
@@ -72,40 +72,53 @@ def study(
     outputs = Outputs(out.expanduser(), experiments)
     if fetch:
         fetch_for(runs, data)
-    print(f"Notebooks: {runs[0].experiment.path.parent}")
-    inputs, failed = Inputs(data), []
-    for number, run in enumerate(runs, start=1):
+    say(f"Notebooks: {runs[0].experiment.path.parent}")
+    inputs, numbers = Inputs(data), count(1)
+    digests = {run.experiment.name: inputs.digest(run) for run in runs}
+
+    def conclude(name: str, text: str, *, stderr: bool = False) -> None:
+        say(f"[{next(numbers)}/{len(runs)}] {name}: {text}", stderr=stderr)
+
+    def succeeds(run: Run, cores: int, stop: Stop) -> bool:
         name, started = run.experiment.name, monotonic()
-        print(f"[{number}/{len(runs)}] {name}, {run.size} size", flush=True)
-        digest = inputs.digest(run)
-        if not force and (earlier := outputs.finished(name, digest)):
-            print(f"  Up to date; --force runs it again. {_summarise(earlier)}", flush=True)
-            continue
-        with showing_progress() as progress:
+        where = "the cluster" if scheduler else f"{cores} core{'s' * (cores > 1)}"
+        say(f"Starting {name}, {run.size} size, on {where}")
+        with showing_progress(name, max(map(len, digests))) as progress:
             outcome = run_experiment(
                 run,
                 outputs,
-                digest=digest,
+                digest=digests[name],
                 data=data,
-                jobs=jobs,
+                cores=cores,
                 scheduler=scheduler,
                 progress=progress,
+                stop=stop,
             )
         elapsed = tqdm.format_interval(monotonic() - started)
         if isinstance(outcome, Failure):
-            failed.append(name)
-            print(f"  FAILED after {elapsed}. {outcome.error}", file=sys.stderr)
+            conclude(name, f"FAILED after {elapsed}. {outcome.error}", stderr=True)
+            return False
+        conclude(name, f"Done in {elapsed}. {_summarise(outcome)}")
+        return True
+
+    due = []
+    for run in runs:
+        name = run.experiment.name
+        if not force and (earlier := outputs.finished(name, digests[name])):
+            conclude(name, f"Up to date; --force runs it again. {_summarise(earlier)}")
         else:
-            print(f"  Done in {elapsed}. {_summarise(outcome)}", flush=True)
-    print(f"Open {outputs.index}", flush=True)
-    if failed:
-        print(f"{len(failed)} of {len(runs)} failed: {', '.join(failed)}", file=sys.stderr)
+            due.append(run)
+    # With a cluster they take turns, since each still sifts single recordings on every core here.
+    succeeded = run_side_by_side(due, succeeds, jobs=1 if scheduler else jobs)
+    say(f"Open {outputs.index}")
+    if failed := sorted(name for name in succeeded if not succeeded[name]):
+        say(f"{len(failed)} of {len(runs)} failed: {', '.join(failed)}", stderr=True)
     return 1 if failed else 0
 
 
 def _summarise(results: Record) -> str:
     tallies = [
-        f"{title}: {', '.join(f'{count} {name}' for name, count in counts.items())}."
+        f"{title}: {', '.join(f'{n} {name}' for name, n in counts.items())}."
         for origin, title in (("paper", "Claims"), ("ours", "Our own checks"))
         if (counts := count_outcomes(results["claims"], origin))
     ]

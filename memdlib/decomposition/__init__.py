@@ -14,6 +14,7 @@ from ._mask_choice import Masks as Masks
 from ._mask_choice import choose_masks as choose_masks
 from ._memd import adapt_directions, memd
 from ._memd import check_alpha as check_alpha
+from ._memory import available_memory as available_memory
 from ._memory import fits_in_memory as fits_in_memory
 from ._mne import is_mne as is_mne
 from ._mne import select_channels as select_channels

@@ -14,3 +14,5 @@ from ._moved import explore_recording as explore_recording
 from ._outputs import Outputs as Outputs
 from ._results import read_results as read_results
 from ._runner import run_experiment as run_experiment
+from ._schedule import run_side_by_side as run_side_by_side
+from ._stop import Stop as Stop

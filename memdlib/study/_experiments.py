@@ -58,10 +58,20 @@ class Experiment:
 
     def datasets(self, role: str) -> list[str]:
         """The keys of its "datasets" or "stand_ins"; none if the notebook is unreadable."""
+        return list(self._declared.get(role, ()))
+
+    def expected(self, key: str, usual: float) -> float:
+        """Its "full_seconds" or "full_memory_gb"; `usual` unless that is a positive number."""
+        value = self._declared.get(key)
+        return value if isinstance(value, int | float) and value > 0 else usual
+
+    @property
+    def _declared(self) -> Mapping[str, Any]:
         try:
-            return list(self.notebook.metadata.get("memdlib", {}).get(role, ()))
+            declared = self.notebook.metadata.get("memdlib")
         except UnreadableNotebookError:
-            return []
+            return {}
+        return declared if isinstance(declared, Mapping) else {}
 
     def read_settings(self, path: Path) -> dict[str, Any]:
         """The values in a YAML file, refused unless each suits one of the parameters."""

@@ -2,14 +2,14 @@
 
 import logging
 import os
-import signal
 import sys
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from copy import deepcopy
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from threading import Lock
 from typing import Any
 
 import nbformat
@@ -22,6 +22,7 @@ from papermill.parameterize import parameterize_notebook
 from memdlib.report import FOLDER_VARIABLES, RECORD_MIME
 from memdlib.study._experiments import Run
 from memdlib.study._family import KernelFamily
+from memdlib.study._stop import Stop
 
 # joblib already fills the cores; threads of linear algebra on top would only compete.
 _ONE_THREAD = (
@@ -30,7 +31,9 @@ _ONE_THREAD = (
     "MKL_NUM_THREADS",
     "VECLIB_MAXIMUM_THREADS",
 )
-_STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
+
+# A kernel's ports are chosen before it binds them, and another that starts could take one first.
+_STARTING = Lock()
 
 # The scientific libraries hold so many objects that, by default, a kernel spends over a second
 # searching them for garbage while it imports them, and again as it exits.
@@ -62,7 +65,7 @@ class _ThisPython(AsyncKernelManager):
 
 
 class _Client(PapermillNotebookClient):
-    def __init__(self, notebook: nbformat.NotebookNode, progress: Progress) -> None:
+    def __init__(self, notebook: nbformat.NotebookNode, progress: Progress, stop: Stop) -> None:
         super().__init__(
             NotebookExecutionManager(notebook, progress_bar=False),
             kernel_manager_class=_ThisPython,
@@ -74,13 +77,21 @@ class _Client(PapermillNotebookClient):
             log=_SILENT,
         )
         self.progress = progress
-        self.interrupted = False
+        self.stop = stop
         self.family = KernelFamily()
+
+    @contextmanager
+    def setup_kernel(self, **options: Any) -> Iterator[None]:
+        with ExitStack() as stack:
+            with _STARTING:
+                if self.stop.requested:
+                    raise KeyboardInterrupt
+                stack.enter_context(super().setup_kernel(**options))
+            yield
 
     def start_new_kernel_client(self) -> Any:
         self.family.adopt(self.km.provisioner.pid)
-        if self.interrupted:
-            self.family.end()
+        self.stop.watch(self.family)
         return super().start_new_kernel_client()
 
     def execute_cell(self, cell: nbformat.NotebookNode, cell_index: int) -> Any:
@@ -95,19 +106,14 @@ class _Client(PapermillNotebookClient):
                 return None
         return super().process_message(message, cell, cell_index)
 
-    def interrupt(self, *_: object) -> None:
-        # Raising here would tear through the client's event loop. It notices a dead kernel itself.
-        self.interrupted = True
-        self.family.end()
-
 
 def execute(
-    run: Run, *, variables: Mapping[str, str], progress: Progress
+    run: Run, *, variables: Mapping[str, str], progress: Progress, stop: Stop
 ) -> tuple[nbformat.NotebookNode, Failure | None]:
-    """The executed notebook, as far as it got. Ctrl-C and SIGTERM raise KeyboardInterrupt."""
+    """The executed notebook, as far as it got. Raises KeyboardInterrupt if it was stopped."""
     notebook = _prepare(run)
-    client, failure = _Client(notebook, progress), None
-    with TemporaryDirectory(ignore_cleanup_errors=True) as scratch, _on_stop(client.interrupt):
+    client, failure = _Client(notebook, progress, stop), None
+    with TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         log_path = Path(scratch, "kernel.log")
         client.nb_man.notebook_start()
         try:
@@ -125,7 +131,7 @@ def execute(
         finally:
             client.family.close()
             client.nb_man.notebook_complete()
-    if client.interrupted:
+    if stop.requested:
         raise KeyboardInterrupt
     return notebook, failure or _first_error(notebook)
 
@@ -163,13 +169,3 @@ def _first_error(notebook: nbformat.NotebookNode) -> Failure | None:
                     return Failure(f"{output.ename}: {output.evalue}", "\n".join(output.traceback))
             return Failure("A cell failed without a message.", cell.source)
     return None
-
-
-@contextmanager
-def _on_stop(handler: Callable[..., None]) -> Iterator[None]:
-    earlier = {number: signal.signal(number, handler) for number in _STOP_SIGNALS}
-    try:
-        yield
-    finally:
-        for number, earlier_handler in earlier.items():
-            signal.signal(number, earlier_handler)

@@ -51,9 +51,10 @@ class Outputs:
         names = [table["name"].lower() for table in tables]
         if repeated := [name for name in names if names.count(name) > 1]:
             raise ValueError(f"Two tables are named {repeated[0]!r}; each needs its own CSV file.")
-        report = render_notebook(notebook, completed(results))
         target = self.folder / results["experiment"]
         with self._changing(), replacing_folder(target.resolve()) as new:
+            # Under the lock, since the renderers' libraries do not promise to be thread-safe.
+            report = render_notebook(notebook, completed(results))
             _copy_users_files(target, new)
             (new / REPORT_FILE).write_text(report, encoding="utf-8")
             nbformat.write(notebook, new / NOTEBOOK_FILE)
@@ -76,7 +77,7 @@ class Outputs:
 
     @contextmanager
     def _changing(self) -> Iterator[None]:
-        """Keep other runs out, then bring the index up to date."""
+        """Keep other runs and threads out, then bring the index up to date."""
         with FileLock(self.folder / ".memdlib.lock"):
             yield
             with replacing(self.index) as scratch:

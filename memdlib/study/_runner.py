@@ -13,6 +13,7 @@ from memdlib.study._kernel import Failure, Progress, execute
 from memdlib.study._outputs import Outputs
 from memdlib.study._results import collect_results, describe_failure
 from memdlib.study._scrub import scrub
+from memdlib.study._stop import Stop
 
 _WIDGET_MIME = "application/vnd.jupyter.widget-view+json"
 
@@ -23,18 +24,21 @@ def run_experiment(
     *,
     digest: str | None,
     data: Path | None,
-    jobs: int,
+    cores: int,
     scheduler: str | None,
     progress: Progress,
+    stop: Stop,
 ) -> Record | Failure:
     """Execute a notebook and write its results, or else its failure. Returns what was written."""
-    variables = {JOBS_VARIABLE: str(jobs), SCHEDULER_VARIABLE: scheduler or ""}
+    variables = {JOBS_VARIABLE: str(cores), SCHEDULER_VARIABLE: scheduler or ""}
+    if not scheduler:
+        variables["LOKY_MAX_CPU_COUNT"] = str(cores)  # What joblib takes n_jobs=-1 to mean.
     if data:
         variables["MEMDLIB_DATA"] = str(data)
     private = [run.experiment.folder, outputs.folder, *([data] if data else [])]
     notebook, started = None, monotonic()
     try:
-        executed, failure = execute(run, variables=variables, progress=progress)
+        executed, failure = execute(run, variables=variables, progress=progress, stop=stop)
         notebook = nbformat.from_dict(scrub(_without_widgets(executed), private))
         if failure is None:
             results = scrub(collect_results(run, notebook, monotonic() - started), private)
@@ -44,7 +48,10 @@ def run_experiment(
     except Exception as error:  # Whatever is wrong with one experiment, the others still run.
         failure = Failure(f"{type(error).__name__}: {error}", format_exc())
     described = describe_failure(run, failure.error, failure.traceback)
-    outputs.publish_failure(notebook, scrub(described, private))
+    try:
+        outputs.publish_failure(notebook, scrub(described, private))
+    except OSError as error:
+        return Failure(f"{failure.error} (This could not be recorded: {error})")
     return failure
 
 

@@ -88,3 +88,21 @@ def test_an_edited_notebook_always_runs(executes):
         file.write("\n")
     assert executes()
     assert executes()
+
+
+def test_an_interrupted_study_goes_on_where_it_stopped(tmp_path, monkeypatch):
+    longest_first = ["park_motor_imagery", "park_channel_count", "diez_five_tasks"]
+    started = []
+
+    def execute(run, **_):
+        started.append(run.experiment.name)
+        if len(started) == 2:
+            raise KeyboardInterrupt
+        return nbformat.v4.new_notebook(), None
+
+    monkeypatch.setattr("memdlib.study._runner.execute", execute)
+    monkeypatch.chdir(tmp_path)
+    Path("eeg").mkdir()
+    command = ["study", *sorted(longest_first), "--jobs", "1", "--data", "eeg"]
+    assert (main(command), main(command)) == (130, 0)
+    assert started == longest_first[:2] + longest_first[1:]
