@@ -6,6 +6,8 @@ import subprocess
 import sys
 from contextlib import suppress
 
+import psutil
+
 # Its input closes when the runner ends, even by SIGKILL. SIGTERM spares joblib's resource tracker,
 # which then frees the workers' shared memory.
 _WATCHDOG = "import os, sys; sys.stdin.read(); os.killpg(int(sys.argv[1]), 15)"
@@ -27,6 +29,11 @@ class KernelFamily:
                 stderr=subprocess.DEVNULL,
                 start_new_session=True,
             )
+
+    def has_workers(self) -> bool:
+        with suppress(psutil.Error):
+            return self._pid is not None and bool(psutil.Process(self._pid).children())
+        return False
 
     def end(self) -> None:
         """End them now. This may be called from a signal handler."""

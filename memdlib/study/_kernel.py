@@ -88,6 +88,9 @@ class _Client(PapermillNotebookClient):
                     raise KeyboardInterrupt
                 stack.enter_context(super().setup_kernel(**options))
             yield
+            if self.family.has_workers():
+                # The kernel would wait for joblib's resource tracker, which waits for the kernel.
+                self.km.shutdown_wait_time = 1
 
     def start_new_kernel_client(self) -> Any:
         self.family.adopt(self.km.provisioner.pid)
