@@ -19,6 +19,7 @@ from papermill.clientwrap import PapermillNotebookClient
 from papermill.engines import NotebookExecutionManager
 from papermill.parameterize import parameterize_notebook
 
+from memdlib._compiler import UNATTENDED_VARIABLE
 from memdlib.report import FOLDER_VARIABLES, RECORD_MIME
 from memdlib.study._experiments import Run
 from memdlib.study._family import KernelFamily
@@ -161,7 +162,7 @@ def _environment(variables: Mapping[str, str]) -> dict[str, str]:
     for name in FOLDER_VARIABLES:  # The kernel works in another folder.
         if environment.get(name):
             environment[name] = str(Path(environment[name]).expanduser().resolve())
-    return environment | {"PLOTLY_RENDERER": "plotly_mimetype"}
+    return environment | {"PLOTLY_RENDERER": "plotly_mimetype", UNATTENDED_VARIABLE: "1"}
 
 
 def _first_error(notebook: nbformat.NotebookNode) -> Failure | None:

@@ -45,11 +45,14 @@ def choose_starts(
     """The runs to start now, longest first, with their cores. `running` has the others' cores."""
     free_cores = cores - sum(running.values())
     free_gb = memory_gb - sum(demand.memory_gb for demand in running)
+    total_cost = sum(demand.cost for demand in [*waiting, *running])
     starts: dict[Demand, int] = {}
     for demand in sorted(waiting, key=lambda demand: -demand.cost):
         is_alone = not running and not starts
-        if len(starts) < free_cores and (is_alone or demand.memory_gb <= free_gb):
-            starts[demand] = 1
+        left = free_cores - sum(starts.values())
+        if left > 0 and (is_alone or demand.memory_gb <= free_gb):
+            # A run keeps its cores, so a long one that started on too few would end last by far.
+            starts[demand] = min(max(round(cores * demand.cost / total_cost), 1), left)
             free_gb -= demand.memory_gb
     while starts and sum(starts.values()) < free_cores:  # Each to the run that would end last.
         starts[max(starts, key=lambda demand: demand.cost / starts[demand])] += 1

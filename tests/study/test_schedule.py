@@ -16,7 +16,7 @@ ALL = [SHORT, LONG, MIDDLE]
     [
         (ALL, {}, 1, 99, {LONG: 1}),
         (ALL, {}, 2, 99, {LONG: 1, MIDDLE: 1}),
-        (ALL, {}, 3, 99, {LONG: 1, MIDDLE: 1, SHORT: 1}),
+        (ALL, {}, 3, 99, {LONG: 2, MIDDLE: 1}),
         (ALL, {}, 30, 99, {LONG: 18, MIDDLE: 9, SHORT: 3}),
         ([SHORT], {}, 32, 99, {SHORT: 32}),
         ([SHORT, MIDDLE], {LONG: 1}, 2, 99, {MIDDLE: 1}),

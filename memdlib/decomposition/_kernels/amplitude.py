@@ -77,10 +77,9 @@ def _add_stepped(
         state = stepper(combined_at(envelopes, tile, low, float(start), np.float64(-1)))
         for i in range(size):
             gap, state = step(state, jumps[start + i])
+            jumps[start + i] = zero
             square = in_four_lanes(gap * gap)
             squares[i] = squares[i] + square if index else square
-    for i in range(low, high):
-        jumps[envelopes.times[i]] = zero
     for i in range(0, size, LANES):
         norms = _rough_root(row_sums(at(memory, 4 * i)))
         store(amplitude, start + i, load(amplitude, start + i) + norms)
