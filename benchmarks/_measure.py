@@ -33,6 +33,12 @@ def in_turns(works: Sequence[Callable[[], Any]], n_rounds: int = 7) -> NDArray[n
     return np.array([[timeit(work, number=1) for work in works] for _ in range(n_rounds)])
 
 
+def ratio(theirs: NDArray[np.float64], ours: NDArray[np.float64]) -> str:
+    """Of the medians, with the range of the turns."""
+    each = theirs / ours
+    return f"{np.median(theirs) / np.median(ours):.3g}x [{each.min():.3g}, {each.max():.3g}]"
+
+
 def in_new_process(code: str, environment: dict[str, str] | None = None) -> str:
     command = [sys.executable, "-c", code]
     return subprocess.run(

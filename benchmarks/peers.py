@@ -1,7 +1,7 @@
 """One thread, the same directions and stop rule as each peer, on white noise unless named.
 
 We and the peer take turns. A ratio is that of the medians, with the rounds' range in brackets.
-Where the processor has AVX-512, a second process takes its turn with that off for our kernels.
+The last release takes its turn too, and so do both with AVX-512 off, where the processor has it.
 
 "IMFs" is the largest difference from ours, relative to the input's peak, in all but the two
 slowest IMFs, where implementations have their own special cases. It is checked where the
@@ -21,17 +21,16 @@ import modewise
 import numpy as np
 import PyEMD
 import pysdkit
-from joblib.externals.loky import ProcessPoolExecutor
-from llvmlite.binding import get_host_cpu_features
 
 import memdlib
 from memdlib.data import DATASETS, load_bci_ii_3
 
-from ._measure import duration, header, row, size, white_noise
+from ._measure import duration, header, ratio, row, size, white_noise
+from ._variants import timers
 
 AGREEMENT = 1e-9
 N_IMFS = 5
-N_ROUNDS = 5
+N_ROUNDS = 7
 
 
 class Case(NamedTuple):
@@ -111,33 +110,28 @@ def _agreement(case: Case) -> str:
     return f"{difference:.0e}"
 
 
-def _ratio(theirs: Any, ours: Any) -> str:
-    each = theirs / ours
-    return f"{np.median(theirs) / np.median(ours):.3g}x [{each.min():.3g}, {each.max():.3g}]"
-
-
 def run() -> None:
     packages = ("numba", "modewise", "PySDKit", "EMD-signal", "emd")
     print(", ".join(f"{name} {version(name)}" for name in packages), end="\n\n")
     cases = [*_memd_cases(), *_eeg_cases(), *_emd_cases(), *_eemd_cases()]
-    features = get_host_cpu_features()
-    has_avx512 = features.get("avx512f", False)
-    features.update({name: False for name in features if name.startswith(("avx512", "avx10"))})
-    header(
-        "Work", "Peer", "Peer's time", "Ours", "Ratio", *["Without AVX-512"] * has_avx512, "IMFs"
-    )
-    narrow = ProcessPoolExecutor(1, env={"NUMBA_CPU_FEATURES": features.flatten()})
-
-    def time_narrow(work: Callable[[], Any]) -> float:
-        return narrow.submit(timeit, work, number=1).result()
-
-    with narrow, warnings.catch_warnings(action="ignore"):
+    with timers() as builds, warnings.catch_warnings(action="ignore"):
+        widths = sorted({is_narrow for _, is_narrow in builds})
+        titles = ["Ratio", "Gain over the release"] if len(builds) > len(widths) else ["Ratio"]
+        columns = [title + ", no AVX-512" * is_narrow for is_narrow in widths for title in titles]
+        header("Work", "Peer", "Peer's time", "Ours", *columns, "IMFs")
         for case in cases:
             agreement = _agreement(case)
-            turns = [partial(timeit, work, number=1) for work in (case.theirs, case.ours)]
-            if has_avx512:
-                time_narrow(case.ours)
-                turns.append(partial(time_narrow, case.ours))
-            theirs, *ours = np.array([[turn() for turn in turns] for _ in range(N_ROUNDS)]).T
-            times = duration(np.median(theirs)), duration(np.median(ours[0]))
-            row(case.work, case.peer, *times, *(_ratio(theirs, each) for each in ours), agreement)
+            turns = {build: partial(time, case.ours) for build, time in builds.items()}
+            for turn in turns.values():
+                turn()
+            turns["peer", False] = partial(timeit, case.theirs, number=1)
+            rounds = np.array([[turn() for turn in turns.values()] for _ in range(N_ROUNDS)])
+            times = dict(zip(turns, rounds.T, strict=True))
+            ratios = [
+                ratio(times[other], times["ours", is_narrow])
+                for is_narrow in widths
+                for other in [("peer", False), ("release", is_narrow)]
+                if other in times
+            ]
+            medians = (duration(np.median(times[who, False])) for who in ("peer", "ours"))
+            row(case.work, case.peer, *medians, *ratios, agreement)
