@@ -41,9 +41,7 @@ _UNNEEDED = {
     "ReconstructSSA",
 }
 UNATTENDED_VARIABLE = "_MEMDLIB_UNATTENDED"  # set for the notebooks of a study
-_WAIT = (
-    "memdlib is compiling for this processor. That takes some seconds, and is kept for next time."
-)
+_WAIT = "memdlib is compiling for this processor. That takes some seconds, and later runs skip it."
 
 
 class _Unfinished(JITCodeLibrary):

@@ -74,7 +74,7 @@ def _add_stepped(
     for index in range(len(work.signal)):
         tile = tile_of(work, own, index, envelopes.n_knots, zero)
         _place_jumps(envelopes, tile, low, high, jumps)
-        state = stepper(combined_at(envelopes, tile, low, float(start), np.float64(-1)))
+        state = stepper(combined_at(envelopes, tile, low, float(start), -1.0))
         for i in range(size):
             gap, state = step(state, jumps[start + i])
             jumps[start + i] = zero
@@ -103,7 +103,7 @@ def _add_polynomials(
         p0 = p1 = p2 = p3 = p4 = p5 = p6 = zero
         for index in range(len(work.signal)):
             tile = tile_of(work, own, index, envelopes.n_knots, zero)
-            a, b, bend, d = combined_at(envelopes, tile, i, (begin + end - 1) / 2, np.float64(-1))
+            a, b, bend, d = combined_at(envelopes, tile, i, (begin + end - 1) / 2, -1.0)
             c = bend * 3.0
             twice_a, twice_b = a + a, b + b
             p0, p1, p2 = p0 + a * a, p1 + twice_a * b, p2 + twice_a * c + b * b

@@ -25,7 +25,7 @@ MIN_EXTREMA = 3
 # last at LAST + e. Knots beyond an axis take their values from their mirror images.
 FIRST, LAST, LEFT_AXIS, RIGHT_AXIS, N_EXTREMA, LAYOUT_SIZE = 0, 2, 4, 5, 6, 7
 
-_FEW = 4
+_FEW = 4  # extrema in a word, that are quicker found one by one
 # For each byte, the positions of its set bits and then of the others.
 _BITS = np.unpackbits(np.arange(256, dtype=np.uint8)[:, None], axis=1, bitorder="little")
 _POSITIONS = np.argsort(1 - _BITS, axis=1, kind="stable").astype(np.uint8)

@@ -57,7 +57,7 @@ def _add_envelopes(
             for word in range((stop - start + WORD - 1) // WORD + 1):
                 time = min(start + word * WORD, stop)
                 total = combined_at(
-                    envelopes, tile, count_before(envelopes, time), float(time), np.float64(1)
+                    envelopes, tile, count_before(envelopes, time), float(time), 1.0
                 )
                 for term in range(4):
                     anchors[4 * word + term] += total[term]

@@ -22,7 +22,7 @@ from .vector import LANES
 
 N_FACTORS = 4
 SPARE = 3 * LANES  # each row of factors needs this many places more than there are knots
-RUN = 256  # rows between rescalings of the minors, which need as many places again, and spare
+RUN = 256  # rows between rescalings of the minors, which take RUN + SPARE places
 
 _LONGEST = 2**30
 
@@ -46,7 +46,7 @@ def factors_in(memory: Pointer, n_knots: int) -> Factors:
 def _close_ends(times: Pointer, first: int, last: int, factors: Factors) -> None:
     """Let one envelope's first and last rows absorb its not-a-knot conditions."""
     per_width, gain, forward, backward, _ = factors
-    # Its rounding has so far depended on the rubbish beyond the last knot.
+    # Worked out with the next width, which is rubbish, it would round differently in every run.
     per_width[last - 2] = 1 / (times[last] - times[last - 2])
     outer, near = times[first + 2] - times[first], times[first + 4] - times[first + 2]
     if last - first == 4:  # a parabola, whose last bend repeats the middle one
@@ -55,11 +55,8 @@ def _close_ends(times: Pointer, first: int, last: int, factors: Factors) -> None
         return
     for row, inward, outward in (first + 2, backward, forward), (last - 2, forward, backward):
         shared = 1 / ((outer + 2.0 * near) * (outer + near))
-        gain[row], inward[row], outward[row] = (
-            near * shared,
-            (near - outer) * shared * (outer + near),
-            0,
-        )
+        gain[row], outward[row] = near * shared, 0
+        inward[row] = (near - outer) * shared * (outer + near)
         outer, near = times[last] - times[last - 2], times[last - 2] - times[last - 4]
 
 

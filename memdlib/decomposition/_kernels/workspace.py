@@ -58,7 +58,7 @@ class Workspace(NamedTuple):
     """What the threads share."""
 
     n_channels: int
-    n_lanes: int  # of a tile, that the envelopes are worked out for: half will do for few channels
+    n_lanes: int  # those of a tile that the envelopes are worked out in: all, or the first four
     n_times: int
     chunk_size: int
     n_chunks: int
@@ -181,7 +181,7 @@ def scratch(work: Workspace) -> Scratch:
     size, n_tiles, n_lanes = work.chunk_size, len(work.signal), work.n_lanes
     n_knots = size + 4 * MARGIN + SPARE
     return Scratch(
-        steps=_zeros(len(work.signal) * LANES * WORD // 2).view(np.float32),
+        steps=_zeros(n_tiles * LANES * WORD // 2).view(np.float32),
         factors=_zeros(N_FACTORS * n_knots + RUN + SPARE),
         sources=np.empty(n_knots, np.int32),
         slots=np.empty(n_knots, np.int32),
