@@ -73,7 +73,7 @@ def study(
     if fetch:
         fetch_for(runs, data)
     say(f"Notebooks: {runs[0].experiment.path.parent}")
-    inputs, numbers = Inputs(data), count(1)
+    inputs, numbers = Inputs(data, outputs), count(1)
     digests = {run.experiment.name: inputs.digest(run) for run in runs}
 
     def conclude(name: str, text: str, *, stderr: bool = False) -> None:

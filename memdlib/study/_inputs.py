@@ -9,6 +9,7 @@ from pathlib import Path
 import memdlib
 from memdlib.data import find_copies, looking_in
 from memdlib.study._experiments import Experiment, Run, bundled_folder
+from memdlib.study._outputs import Outputs
 
 _SOURCE_SUFFIXES = (".py", ".pyi", ".html", ".css", ".js")
 
@@ -16,8 +17,8 @@ _SOURCE_SUFFIXES = (".py", ".pyi", ".html", ".css", ".js")
 class Inputs:
     """The code and recordings as they are when first asked for. `data` is the --data folder."""
 
-    def __init__(self, data: Path | None) -> None:
-        self._data = data
+    def __init__(self, data: Path | None, outputs: Outputs) -> None:
+        self._data, self._outputs = data, outputs
 
     def digest(self, run: Run) -> str | None:
         """None for a notebook that is not ours, since it could read anything."""
@@ -38,6 +39,7 @@ class Inputs:
     def _recordings(self) -> str:
         with looking_in(self._data):
             files = [path for copies in find_copies(".*").values() for path in copies]
+        files = self._outputs.without_ours(files)  # --out may lie among the recordings.
         return _digest([(path.name, (s := path.stat()).st_size, s.st_mtime_ns) for path in files])
 
 

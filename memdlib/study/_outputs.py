@@ -16,6 +16,7 @@ from memdlib.study._results import FAILURE_FILE, RESULTS_FILE, completed, read_r
 from memdlib.study._swap import recover, replacing_folder
 
 REPORT_FILE, NOTEBOOK_FILE, FAILED_NOTEBOOK_FILE = "report.html", "executed.ipynb", "failed.ipynb"
+_LOCK_FILE = ".memdlib.lock"
 
 
 class Outputs:
@@ -44,6 +45,11 @@ class Outputs:
         files = [REPORT_FILE, NOTEBOOK_FILE, *(table["file"] for table in results["tables"])]
         is_whole = all((target / file).is_file() for file in files)
         return results if is_whole and results.get("inputs_digest") == digest else None
+
+    def without_ours(self, paths: Iterable[Path]) -> list[Path]:
+        """Those that a run does not write."""
+        ours = {self.folder.resolve() / name for name in (*self.names, INDEX_FILE, _LOCK_FILE)}
+        return [path for path in paths if not {(real := path.resolve()), real.parent} & ours]
 
     def publish(self, notebook: nbformat.NotebookNode, results: Record) -> None:
         """Replace an experiment's results, all at once."""
@@ -78,7 +84,7 @@ class Outputs:
     @contextmanager
     def _changing(self) -> Iterator[None]:
         """Keep other runs and threads out, then bring the index up to date."""
-        with FileLock(self.folder / ".memdlib.lock"):
+        with FileLock(self.folder / _LOCK_FILE):
             yield
             with replacing(self.index) as scratch:
                 scratch.write_text(render_index(self.folder, self.names), encoding="utf-8")

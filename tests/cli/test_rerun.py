@@ -46,7 +46,9 @@ def test_finished_work_is_skipped_and_still_reported(executes, capsys):
     assert executes("--force")
 
 
-@pytest.mark.parametrize("options", [["--full"], ["-p", "seed", "1"], ["--out", "other"]])
+@pytest.mark.parametrize(
+    "options", [["--full"], ["-p", "seed", "1"], ["--out", "other"], ["--out", "eeg/results"]]
+)
 def test_other_settings_run(executes, options):
     assert executes(*options)
     assert not executes(*options)
