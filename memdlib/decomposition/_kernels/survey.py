@@ -19,8 +19,8 @@ from .workspace import Scratch, Workspace
 GO_ON, STOP, UNDECIDED = range(3)
 
 # A sample is the likelier to stay over the threshold, the more of these multiples of it it exceeds.
-_LEVELS = (0.85, 1.05, 1.3, 1.5)
-_SURPLUS = 1.5  # of the samples expected over the threshold, to those that the proof needs
+_LEVELS = (0.8, 1.0, 1.3, 2.5)
+_SURPLUS = 1.3  # of the samples expected over the threshold, to those that the proof needs
 _LARGEST_PART = 0.7  # above this, the risk of a second pass outweighs the saving
 _PEAK_KEPT = 0.85  # a sift rarely lowers a peak by more
 
