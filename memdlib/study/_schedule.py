@@ -14,6 +14,7 @@ from memdlib.study._stop import Stop, stopping_on_signals
 Outcome = TypeVar("Outcome")
 
 _USUAL_SECONDS, _USUAL_GB, _QUICK_GB = 150, 2, 1
+_WORKER_GB = 0.4  # What each core after its first adds to a run.
 # Only the main thread handles a signal, and not every system wakes it for one.
 _WAKE_SECONDS = 0.2
 
@@ -43,19 +44,23 @@ def choose_starts(
     waiting: Sequence[Demand], running: Mapping[Demand, int], cores: int, memory_gb: float
 ) -> dict[Demand, int]:
     """The runs to start now, longest first, with their cores. `running` has the others' cores."""
-    free_cores = cores - sum(running.values())
-    free_gb = memory_gb - sum(demand.memory_gb for demand in running)
     total_cost = sum(demand.cost for demand in [*waiting, *running])
     starts: dict[Demand, int] = {}
+
+    def add_core(demand: Demand) -> bool:
+        shares = {**running, **starts, demand: starts.get(demand, 0) + 1}
+        needed_gb = sum(run.memory_gb + _WORKER_GB * (n - 1) for run, n in shares.items())
+        in_use = sum(shares.values())
+        if fits := in_use == 1 or (in_use <= cores and needed_gb <= memory_gb):
+            starts[demand] = shares[demand]
+        return fits
+
     for demand in sorted(waiting, key=lambda demand: -demand.cost):
-        is_alone = not running and not starts
-        left = free_cores - sum(starts.values())
-        if left > 0 and (is_alone or demand.memory_gb <= free_gb):
-            # A run keeps its cores, so a long one that started on too few would end last by far.
-            starts[demand] = min(max(round(cores * demand.cost / total_cost), 1), left)
-            free_gb -= demand.memory_gb
-    while starts and sum(starts.values()) < free_cores:  # Each to the run that would end last.
-        starts[max(starts, key=lambda demand: demand.cost / starts[demand])] += 1
+        # A run keeps its cores, so a long one that started on too few would end last by far.
+        for _ in range(max(round(cores * demand.cost / total_cost), 1)):
+            add_core(demand)
+    while starts and add_core(max(starts, key=lambda demand: demand.cost / starts[demand])):
+        pass  # Each spare core goes to the run that would end last.
     return starts
 
 
