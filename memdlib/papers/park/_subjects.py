@@ -18,7 +18,7 @@ _CENTRAL = ("FC3", "FC4", "Cz", "C3", "C4", "C5", "C6", "T7", "T8")
 _IN_THE_PAPER = ("a", "b", "f", "g", "1", "2", "4", "7", "12", "13", "15", "25", "26", "29")
 _PAPER_SPLITS = 100
 _TOO_FEW = "Needs the recordings of more of the paper's subjects."
-_TOO_WIDE = "With these subjects, the interval is too wide to tell."
+_TOO_WIDE = "With these subjects, the interval is too wide to tell in one reading or more."
 
 
 class ParkSubjects:

@@ -151,7 +151,8 @@ class Judge:
             holds=lambda each: each.below(level) if above is None else each.above(level),
             origin=origin,
             replicates=self.people.replicates,
-            why_untested=f"The intervals over {self.people.unit} cannot tell.",
+            why_untested=f"In one reading or more, the intervals over {self.people.unit} "
+            "cannot tell.",
             note=f"{note} {self.people.count(shows)}".strip() if origin == "paper" else note,
         )
         return ours

@@ -102,5 +102,5 @@ class People:
             return ""
         return (
             f"The paper shows one person. In the default reading, {shows.sum()} of our "
-            f"{len(shows)} lean its way, by their means alone."
+            f"{len(shows)} {'leans' if shows.sum() == 1 else 'lean'} its way, by their means alone."
         )
