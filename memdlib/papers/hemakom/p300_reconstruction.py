@@ -68,7 +68,7 @@ def table_1(ours: Mapping[str, Errors]) -> pd.DataFrame:
     """Mean errors and their ratio at each electrode, for each named run and for the paper."""
     tables = {name: _means(errors) for name, errors in ours.items()} | {"Paper": PUBLISHED}
     for name, table in tables.items():
-        tables[name] = table.round(4).assign(Ratio=(table[PLAIN] / table[ADAPTIVE]).round(2))
+        tables[name] = table.assign(Ratio=table[PLAIN] / table[ADAPTIVE]).round(4)
     return pd.concat(tables, axis=1).T.rename_axis(["Whose", "Method"])
 
 

@@ -50,8 +50,9 @@ def describe_medians(medians: Readings[Estimate], limit: float) -> str:
     """What the medians say of a claim that the means lie below `limit`."""
     sides = [each.below(limit) for each in medians.results]
     return (
-        f"The median in our default reading is {medians.default}. Of {len(sides)} reading(s), "
-        f"medians would meet the rule in {sides.count(True)} and fail it in {sides.count(False)}."
+        f"The median in our default reading is {medians.default}. Of {len(sides)} "
+        f"reading{'s' * (len(sides) > 1)}, medians would meet the rule in {sides.count(True)} and "
+        f"fail it in {sides.count(False)}."
     )
 
 
