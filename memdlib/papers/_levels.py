@@ -12,7 +12,7 @@ from memdlib.data import Source
 from memdlib.report import Estimate, Readings, Report
 
 MIN_SUBJECTS = 4  # With fewer, Student's interval is too erratic to show or to judge by.
-NEEDS = f"An interval takes {MIN_SUBJECTS} subjects."
+NEEDS = f"An interval needs at least {MIN_SUBJECTS} subjects."
 TOLERANCE = 4.0  # points of accuracy
 _NEVER_NEGATIVE = ("bits", "features")
 _BETTER = (

@@ -56,7 +56,7 @@ def _format_column(column: Sequence[Any]) -> list[str]:
         if abs(value) >= 1e9:
             return f"{value:.4g}"
         if decimals is not None:
-            return f"{value:.{decimals}f}"
+            return f"{value:z.{decimals}f}"
         return f"{value:.0f}" if abs(value) >= 999.5 else f"{value:#.4g}"
 
     return [show(value) for value in column]

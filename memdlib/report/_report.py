@@ -135,7 +135,7 @@ class Report:
             varied = "; ".join(choice.label or choice.name for choice in choices)
             self.say(
                 f"This run tries {len(tried)} of {len(tried) + len(skipped)} readings ({varied}), "
-                "so it calls no claim on them failed."
+                "so a claim that fails in all of these is called inconclusive."
             )
         return Readings(choices, tried, results, skipped)
 

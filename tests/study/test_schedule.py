@@ -22,10 +22,11 @@ ALL = [SHORT, LONG, MIDDLE]
         ([SHORT, MIDDLE], {LONG: 1}, 2, 99, {MIDDLE: 1}),
         ([SHORT, MIDDLE], {LONG: 2}, 2, 99, {}),
         ([], {LONG: 1}, 2, 99, {}),
-        (ALL, {}, 6, 6, {LONG: 4, MIDDLE: 2}),
+        (ALL, {}, 8, 7.7, {LONG: 5, MIDDLE: 1}),
         (ALL, {}, 2, 5, {LONG: 1, SHORT: 1}),
         ([MIDDLE], {LONG: 1}, 2, 5, {}),
-        (ALL, {}, 8, 0.5, {LONG: 8}),
+        (ALL, {}, 8, 0.5, {LONG: 1}),
+        ([SHORT], {}, 32, 2, {SHORT: 3}),
     ],
 )
 def test_what_starts(waiting, running, cores, memory_gb, expected):
@@ -65,8 +66,8 @@ def test_a_demand_comes_from_the_notebook(tmp_path, declared, full, expected):
     assert demand_of(run) == Demand("a", *expected)
 
 
-@pytest.mark.parametrize(("available", "cores"), [(3e9, 4), (4e9, 2)])
-def test_runs_that_do_not_fit_together_take_turns(tmp_path, monkeypatch, available, cores):
+@pytest.mark.parametrize(("available", "cores"), [(2.1e9, 1), (5e9, 2)])
+def test_runs_get_only_the_cores_that_memory_allows(tmp_path, monkeypatch, available, cores):
     monkeypatch.setattr("joblib.cpu_count", lambda: 4)
     monkeypatch.setattr(_schedule, "available_memory", lambda: available)
     runs = plan(tmp_path, a={}, b={})
