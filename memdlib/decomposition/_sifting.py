@@ -72,12 +72,13 @@ def peel_rows(
     floor: FloatArray,
     rule: Rule,
     allocate: Allocate = np.zeros,
+    buffers: univariate.Buffers | None = None,
 ) -> Mode:
     """Take the next IMF out of each row of `remainders`, which are scaled and contiguous."""
     n_rows, n_times = remainders.shape
     counts = np.empty(n_rows, np.int64), np.empty(n_rows, np.bool_)
     mode = Mode(allocate(remainders.shape, np.float64), *counts)
-    buffers = univariate.buffers(n_times, allocate)
+    buffers = buffers or univariate.buffers(n_times, allocate)
     n_at_once = max(1, _SERIES_SAMPLES_PER_CALL // n_times)
     for first in range(0, n_rows, n_at_once):
         monitor.check()
@@ -92,9 +93,9 @@ def sift_rows(
 ) -> Iterator[Mode]:
     """Yield the IMFs of (n_rows, n_times), each row sifted on its own."""
     remainders, exponents = normalise(rows, axis=-1)
-    floor = noise_floor(remainders)
+    floor, buffers = noise_floor(remainders), univariate.buffers(rows.shape[-1], in_memory)
     for _ in range(most_imfs(rows.shape[-1], max_imfs)):
-        mode = peel_rows(monitor, remainders, floor, rule)
+        mode = peel_rows(monitor, remainders, floor, rule, buffers=buffers)
         if mode.n_sifts.max() == NO_IMF:
             return
         np.ldexp(mode.imf, exponents, out=mode.imf)

@@ -1,6 +1,6 @@
 """The rules that end the sifting of an IMF."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any
 
 from memdlib._checks import check_integer, check_number, check_option, check_positive
@@ -80,7 +80,7 @@ def resolve_stop(
     values: dict[str, Any]
     if isinstance(stop, Rilling):
         # Stored settings are strict JSON, which has no infinity.
-        values = {name: min(float(value), 1e150) for name, value in asdict(stop).items()}
+        values = {name: min(float(value), 1e150) for name, value in vars(stop).items()}
         rule = Rule(RILLING, max_sifts, **values)
     else:
         if stop.count > max_sifts:

@@ -59,18 +59,23 @@ def _value(series: Pointer, time: int, axes: tuple[int, int]) -> float:
 def _solve(
     series: Pointer, knots: Pointer, n_knots: int, axes: tuple[int, int], factors: Factors
 ) -> None:
-    """Put the bends of both envelopes in place of the gains. The envelopes take turns."""
+    """Put both envelopes' bends in place of `gain`, and their values in place of `forward`."""
     per_width, gain, forward, backward, _ = factors
+    forward[0], forward[1] = _value(series, knots[0], axes), _value(series, knots[1], axes)
     value, other_value = _value(series, knots[2], axes), _value(series, knots[3], axes)
-    slope = (value - _value(series, knots[0], axes)) * per_width[0]
-    other_slope = (other_value - _value(series, knots[1], axes)) * per_width[1]
+    slope, other_slope = (
+        (value - forward[0]) * per_width[0],
+        (other_value - forward[1]) * per_width[1],
+    )
     bend = other_bend = 0.0
-    for i in range(2, n_knots - 2):
+    for i in range(2, n_knots - 2):  # the envelopes take turns
         next_value = _value(series, knots[i + 2], axes)
         next_slope = (next_value - value) * per_width[i]
-        gain[i] = -forward[i] * bend + (next_slope - slope) * gain[i]
+        next_bend = gain[i] = -forward[i] * bend + (next_slope - slope) * gain[i]
+        forward[i] = value
         value, slope, bend = other_value, other_slope, other_bend
-        other_value, other_slope, other_bend = next_value, next_slope, gain[i]
+        other_value, other_slope, other_bend = next_value, next_slope, next_bend
+    forward[n_knots - 2], forward[n_knots - 1] = value, other_value
     later = zeros(2)
     bends, weights = rows(gain, later), rows(backward, later)
     for pair in range((n_knots >> 1) - 2, 0, -1):
@@ -79,26 +84,19 @@ def _solve(
 
 @inner
 def _draw(
-    series: Pointer,
-    n_times: int,
-    knots: Pointer,
-    ends: tuple[int, int],
-    axes: tuple[int, int],
-    factors: Factors,
-    envelope: Pointer,
+    knots: Pointer, first: int, last: int, factors: Factors, n_times: int, envelope: Pointer
 ) -> None:
-    first, last = ends
-    per_width, bends = factors.per_width, factors.gain
+    per_width, bends, values, _, _ = factors
     cubic = (bends[first + 4] - bends[first + 2]) * per_width[first + 2]
     bends[first] = bends[first + 2] - cubic * (knots[first + 2] - knots[first])
     cubic = (bends[last - 2] - bends[last - 4]) * per_width[last - 4]
     bends[last] = bends[last - 2] + cubic * (knots[last] - knots[last - 2])
 
     # A piece may write past its end: the next one overwrites that.
-    value = _value(series, knots[first], axes)
+    value = values[first]
     for i in range(first, last, 2):
         begin, end, bend, next_bend = knots[i], knots[i + 2], bends[i], bends[i + 2]
-        next_value = _value(series, end, axes)
+        next_value = values[i + 2]
         cubic, quadratic = (next_bend - bend) * per_width[i], 3 * bend
         linear = (next_value - value) * per_width[i] - (end - begin) * (2 * bend + next_bend)
         time, stop = max(begin, 0), min(end + 1, n_times)
@@ -165,8 +163,8 @@ def _sift(work: Buffers, n_times: int, flat: float, rule: Rule) -> tuple[int, bo
         factorise(knots, n_knots, ends, factors)
         _solve(series, knots, n_knots, axes, factors)
         for side in range(2):
-            own_ends = ends[2 * side], ends[2 * side + 1]
-            _draw(series, n_times, knots, own_ends, axes, factors, lower if side else upper)
+            envelope = lower if side else upper
+            _draw(knots, ends[2 * side], ends[2 * side + 1], factors, n_times, envelope)
         if rule.kind == RILLING and not _breaks_rilling(upper, lower, n_times, rule):
             break
         if n_sifts == rule.max_sifts:
