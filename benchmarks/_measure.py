@@ -33,6 +33,14 @@ def in_turns(works: Sequence[Callable[[], Any]], n_rounds: int = 7) -> NDArray[n
     return np.array([[timeit(work, number=1) for work in works] for _ in range(n_rounds)])
 
 
+def time_per_call(work: Callable[[], Any]) -> float:
+    """The mean of the calls that fill a tenth of a second: one short call mostly shows noise."""
+    times = [timeit(work, number=1)]
+    while sum(times) < 0.1:
+        times.append(timeit(work, number=1))
+    return sum(times) / len(times)
+
+
 def ratio(theirs: NDArray[np.float64], ours: NDArray[np.float64]) -> str:
     """Of the medians, with the range of the turns."""
     each = theirs / ours

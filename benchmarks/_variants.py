@@ -9,11 +9,12 @@ from functools import partial
 from io import BytesIO
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from timeit import timeit
 from typing import Any
 
 from joblib.externals.loky import ProcessPoolExecutor
 from llvmlite.binding import get_host_cpu_features
+
+from ._measure import time_per_call
 
 RELEASE = os.environ.get("MEMDLIB_RELEASE", "d0ab71d")  # any commit can stand in
 
@@ -45,7 +46,7 @@ def _process(folder: str | None, environment: dict[str, str]) -> ProcessPoolExec
 
 
 def _time_in(process: ProcessPoolExecutor, work: Callable[[], Any]) -> float:
-    return process.submit(timeit, work, number=1).result()
+    return process.submit(time_per_call, work).result()
 
 
 @contextmanager

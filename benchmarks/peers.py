@@ -13,7 +13,6 @@ import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
 from importlib.metadata import version
-from timeit import timeit
 from typing import Any, NamedTuple
 
 import emd
@@ -25,7 +24,7 @@ import pysdkit
 import memdlib
 from memdlib.data import DATASETS, load_bci_ii_3
 
-from ._measure import duration, header, ratio, row, size, white_noise
+from ._measure import duration, header, ratio, row, size, time_per_call, white_noise
 from ._variants import timers
 
 AGREEMENT = 1e-9
@@ -124,7 +123,7 @@ def run() -> None:
             turns = {build: partial(time, case.ours) for build, time in builds.items()}
             for turn in turns.values():
                 turn()
-            turns["peer", False] = partial(timeit, case.theirs, number=1)
+            turns["peer", False] = partial(time_per_call, case.theirs)
             rounds = np.array([[turn() for turn in turns.values()] for _ in range(N_ROUNDS)])
             times = dict(zip(turns, rounds.T, strict=True))
             ratios = [
