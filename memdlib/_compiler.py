@@ -30,6 +30,8 @@ _OPTIONS: dict[str, Any] = {
     "_nrt": False,
 }
 
+# The shortcuts below lean on numba's insides, so a version newer than any tried goes the long way.
+_SHORTCUTS_HOLD = numba.version_info.short <= (0, 68)
 # numba's passes for closures, array expressions and the like, which inner functions do without.
 _UNNEEDED = {
     "InlineClosureLikes",
@@ -44,7 +46,14 @@ UNATTENDED_VARIABLE = "_MEMDLIB_UNATTENDED"  # set for the notebooks of a study
 _WAIT = "memdlib is compiling for this processor. That takes some seconds, and later runs skip it."
 
 
-class _Unfinished(JITCodeLibrary):
+class _Library(JITCodeLibrary):
+    """Optimises its functions only once they are linked, and not one by one before that."""
+
+    def _optimize_functions(self, ll_module: Any) -> None:
+        ll_module.data_layout = self._codegen._data_layout
+
+
+class _Unfinished(_Library):
     """Code that is only linked into its callers.
 
     numba would optimise it and make machine code of it, and again as a part of each caller.
@@ -53,9 +62,6 @@ class _Unfinished(JITCodeLibrary):
     @property
     def codegen(self) -> Any:
         return Skipping("set_env", self._codegen)  # it would write into the machine code
-
-    def _optimize_functions(self, ll_module: Any) -> None:
-        ll_module.data_layout = self._codegen._data_layout
 
     def _optimize_final_module(self) -> None:
         pass
@@ -84,6 +90,9 @@ class _EntryCompiler(Compiler):
 
     def compile_extra(self, function: Kernel) -> Any:
         _explain_wait()
+        if _SHORTCUTS_HOLD:
+            self.state.library = _Library(self.state.targetctx.codegen(), function.__qualname__)
+            self.state.library.enable_object_caching()
         collecting = gc.isenabled()
         gc.disable()  # searching the compiler's many objects for garbage takes a tenth of the time
         try:
@@ -102,10 +111,9 @@ def _explain_wait() -> None:
             print(_WAIT, file=sys.stderr, flush=True)
 
 
-# The shortcut leans on numba's insides, so a version that it was not tried with goes the long way.
 _INNER_OPTIONS = _OPTIONS | {
     "no_cpython_wrapper": True,
-    "pipeline_class": _LinkingCompiler if numba.version_info.short <= (0, 68) else Compiler,
+    "pipeline_class": _LinkingCompiler if _SHORTCUTS_HOLD else Compiler,
 }
 
 
