@@ -3,8 +3,8 @@
 import gc
 import os
 import sys
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import cache, wraps
 from pathlib import Path
 from typing import Any
@@ -41,6 +41,12 @@ _UNNEEDED = {
     "InlineInlinables",
     "FindLiterallyCalls",
     "ReconstructSSA",
+    "InlineOverloads",
+    "LiteralUnroll",
+    "LiteralPropagationSubPipelinePass",
+    "MakeFunctionToJitFunction",
+    "RewriteDynamicRaises",
+    "RewriteSemanticConstants",
 }
 UNATTENDED_VARIABLE = "_MEMDLIB_UNATTENDED"  # set for the notebooks of a study
 _WAIT = "memdlib is compiling for this processor. That takes some seconds, and later runs skip it."
@@ -93,13 +99,23 @@ class _EntryCompiler(Compiler):
         if _SHORTCUTS_HOLD:
             self.state.library = _Library(self.state.targetctx.codegen(), function.__qualname__)
             self.state.library.enable_object_caching()
-        collecting = gc.isenabled()
-        gc.disable()  # searching the compiler's many objects for garbage takes a tenth of the time
-        try:
+        with _no_garbage_search():
             return super().compile_extra(function)
-        finally:
-            if collecting:
-                gc.enable()
+
+
+@contextmanager
+def _no_garbage_search() -> Iterator[None]:
+    """Searching the compiler's many objects, again and again, takes a tenth of its time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if not gc.get_freeze_count():  # these two make them old, which are seldom searched
+            gc.freeze()
+            gc.unfreeze()
+        if was_enabled:
+            gc.enable()
 
 
 @cache
