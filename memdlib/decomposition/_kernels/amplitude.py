@@ -10,6 +10,7 @@ import numpy as np
 from memdlib._compiler import inlined, inner
 
 from .envelope import Envelopes, Tile, combined_at, count_before, step, stepper, tile_of
+from .knots import END_SLOTS
 from .pointers import Pointer, Rows, at, load, rows, store
 from .simd import (
     convert,
@@ -142,7 +143,8 @@ def add_amplitude(
 ) -> None:
     """Add the norm to `amplitude`, which is indexed by time, from `start` to `stop`."""
     n_knots = count_before(envelopes, stop) - count_before(envelopes, start)
-    if n_knots * SPARSE <= stop - start or envelopes.n_knots <= 12:
+    # With four extrema or fewer some have no jump, which stepping does not allow for.
+    if n_knots * SPARSE <= stop - start or envelopes.n_knots <= 4 + 2 * END_SLOTS:
         _add_polynomials(work, own, envelopes, start, stop, amplitude, zero)
         return
     for first in range(start, stop, SPAN):

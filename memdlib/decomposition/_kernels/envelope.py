@@ -41,7 +41,7 @@ class Envelopes(NamedTuple):
     ends: tuple[int, int, int, int]  # the first and last knot of each envelope
     factors: Factors
     sources: Pointer  # the sample that gives a knot its value
-    slots: Pointer  # one more than its time in the chunk; beyond the chunk if it has no jump there
+    slots: Pointer  # where its jump goes: its time in the chunk plus one, or an unread end slot
     ranks: Pointer
     rank_offset: int
 
