@@ -54,7 +54,7 @@ def lasting(seconds):
 
 @needs_two_cores
 def test_jobs_decide_what_overlaps_but_not_the_results(tmp_path, write_experiment, run_memdlib):
-    for name, seconds in (("brief", 1), ("long", 9)):
+    for name, seconds in (("brief", 4), ("long", 5)):
         parameters = f"name = {name!r}\ncompany = 1"
         write_experiment(tmp_path, name, parameters, MEETING, metadata=lasting(seconds))
 
