@@ -4,8 +4,8 @@ from math import sqrt
 
 from memdlib._compiler import inlined, inner
 
-from .pointers import Pointer, at, load, store
-from .simd import count_bits, greater, zeros
+from .pointers import Pointer, at, load, rows, store
+from .simd import count_bits, count_lanes, greater, zeros
 from .vector import LANES, Vector
 from .workspace import AUTOMATIC_ALPHA, Workspace
 
@@ -26,13 +26,13 @@ def _outer_sum(left: Pointer, right: Pointer, n_rows: int) -> tuple[Vector, ...]
 
 
 @inner
-def _normalised_gram(rows: Pointer, n_rows: int, stride: int, n_tiles: int, gram: Pointer) -> float:
+def _normalised_gram(data: Pointer, n_rows: int, stride: int, n_tiles: int, gram: Pointer) -> float:
     """Put the Gram matrix of the channels, divided by its trace, in `gram`. Return that trace."""
     size = n_tiles * LANES
     trace = 0.0
     for left in range(n_tiles):
         for right in range(n_tiles):
-            product = _outer_sum(at(rows, left * stride), at(rows, right * stride), n_rows)
+            product = _outer_sum(at(data, left * stride), at(data, right * stride), n_rows)
             corner = at(gram, (right * size + left * LANES) * LANES)
             for lane in range(LANES):
                 store(corner, lane * LANES, product[lane])
@@ -44,17 +44,18 @@ def _normalised_gram(rows: Pointer, n_rows: int, stride: int, n_tiles: int, gram
 
 
 @inner
-def _principal_component(work: Workspace) -> tuple[Pointer, float]:
+def _principal_component(work: Workspace, zero: Vector) -> tuple[Pointer, float]:
     """The unit leading eigenvector of the covariance, with its largest entry positive, and the sum
     of the squared shares of the eigenvalues."""
     n_tiles, tile_size = len(work.signal), work.signal.shape[1] * LANES
     for tile in range(n_tiles):  # `mean` is free between sifts
-        signal, centred = at(work.signal, tile * tile_size), at(work.mean, tile * tile_size)
-        total = zeros(LANES)
-        for place in range(0, work.n_times * LANES, LANES):
-            total = total + load(signal, place)
-        for place in range(0, work.n_times * LANES, LANES):
-            store(centred, place, load(signal, place) - total * (1 / work.n_times))
+        signal = rows(at(work.signal, tile * tile_size), zero)
+        centred = rows(at(work.mean, tile * tile_size), zero)
+        total = zero
+        for time in range(work.n_times):
+            total += signal[time]
+        for time in range(work.n_times):
+            centred[time * (LANES // count_lanes(zero))] = signal[time] - total * (1 / work.n_times)
 
     # Squaring a matrix squares the ratios of its eigenvalues, so it has rank one within a dozen
     # steps even for white noise, where power iteration needs thousands.
@@ -89,9 +90,9 @@ def _automatic_alpha(purity: float, n_channels: int) -> float:
 
 
 @inner
-def adapt_directions(work: Workspace) -> None:
+def adapt_directions(work: Workspace, zero: Vector) -> None:
     """Add alpha times the component to the nearer half of the directions; take it from the rest."""
-    component, purity = _principal_component(work)
+    component, purity = _principal_component(work, zero)
     n_channels, n_directions = work.n_channels, len(work.layouts)
     alpha = _automatic_alpha(purity, n_channels) if work.alpha == AUTOMATIC_ALPHA else work.alpha
     alignment = at(work.alignment, 0)

@@ -9,19 +9,26 @@ import numpy as np
 
 from memdlib._compiler import inlined, inner
 
-from .envelope import Envelopes, Tile, combined_at, count_before, step, stepper, tile_of
+from .envelope import (
+    Envelopes,
+    Tile,
+    combined_at,
+    count_before,
+    count_tiles,
+    step,
+    stepper,
+    tile_of,
+)
 from .knots import END_SLOTS
 from .pointers import Pointer, Rows, at, load, rows, store
 from .simd import (
     convert,
     count_lanes,
-    evens,
     in_four_lanes,
     lane_numbers,
     magnitude,
-    odds,
+    row_sums,
     square_root,
-    where_positive,
     zeros,
 )
 from .vector import LANES, Vector
@@ -29,20 +36,10 @@ from .workspace import SPAN, SPARSE, Scratch, Workspace
 
 
 @inlined
-def _fold(first: Vector, second: Vector) -> Vector:
-    return evens(first, second) + odds(first, second)
-
-
-@inlined
-def row_sums(memory: Pointer) -> Vector:
-    """The sums of eight rows of four."""
-    return _fold(_fold(load(memory, 0), load(memory, 8)), _fold(load(memory, 16), load(memory, 24)))
-
-
-@inlined
-def _rough_root(square: Vector) -> Vector:
+def _add_roots(squares: Vector, amplitude: Pointer, time: int) -> None:
     """In single precision, which is several times faster."""
-    return convert(square_root(magnitude(convert(square, np.float32))), np.float64)
+    roots = convert(square_root(convert(squares, np.float32)), np.float64)
+    store(amplitude, time, load(amplitude, time) + roots)
 
 
 @inlined
@@ -72,7 +69,7 @@ def _add_stepped(
     jumps = rows(at(own.gap_jumps, -start * count_lanes(zero)), zero)
     memory, size = at(own.squares, 0), (stop - start + LANES - 1) & -LANES
     squares = rows(memory, zeros(4))
-    for index in range(len(work.signal)):
+    for index in range(count_tiles(work, zero)):
         tile = tile_of(work, own, index, envelopes.n_knots, zero)
         _place_jumps(envelopes, tile, low, high, jumps)
         state = stepper(combined_at(envelopes, tile, low, float(start), -1.0))
@@ -82,8 +79,7 @@ def _add_stepped(
             square = in_four_lanes(gap * gap)
             squares[i] = squares[i] + square if index else square
     for i in range(0, size, LANES):
-        norms = _rough_root(row_sums(at(memory, 4 * i)))
-        store(amplitude, start + i, load(amplitude, start + i) + norms)
+        _add_roots(row_sums(at(memory, 4 * i)), amplitude, start + i)
 
 
 @inner
@@ -102,7 +98,7 @@ def _add_polynomials(
     for i in range(low, high + 1):
         end = times[i] if i < high else stop
         p0 = p1 = p2 = p3 = p4 = p5 = p6 = zero
-        for index in range(len(work.signal)):
+        for index in range(count_tiles(work, zero)):
             tile = tile_of(work, own, index, envelopes.n_knots, zero)
             a, b, bend, d = combined_at(envelopes, tile, i, (begin + end - 1) / 2, -1.0)
             c = bend * 3.0
@@ -117,18 +113,18 @@ def _add_polynomials(
     for i in range(high + 1 - low):
         store(memory, i * LANES, row_sums(at(memory, i * 4 * LANES)))
 
-    begin = start
+    begin, squares = start, at(own.squares, -start)
     for i in range(low, high + 1):
         end, p = times[i] if i < high else stop, at(memory, (i - low) * LANES)
         q0, q1, q2, q3, q4, q5, q6 = p[0], p[1], p[2], p[3], p[4], p[5], p[6]
-        time, reach = begin & -LANES, (end - begin) / 2
-        u = lane_numbers() + (time - (begin + end - 1) / 2)
-        while time < end:
+        u = lane_numbers() + (begin - end + 1) / 2
+        for time in range(begin, end, LANES):  # the next piece overwrites what is too much
             square = (((((u * q6 + q5) * u + q4) * u + q3) * u + q2) * u + q1) * u + q0
-            norms = where_positive(reach - magnitude(u), _rough_root(square))
-            store(amplitude, time, load(amplitude, time) + norms)
-            time, u = time + LANES, u + LANES
+            store(squares, time, square)
+            u += LANES
         begin = end
+    for time in range(start, stop, LANES):
+        _add_roots(magnitude(load(squares, time)), amplitude, time)
 
 
 @inlined

@@ -47,7 +47,7 @@ class Envelopes(NamedTuple):
 
 
 class Tile(NamedTuple):
-    samples: Rows  # stored in all eight lanes, so four make two rows to a sample
+    samples: Rows
     bends: Rows
 
 
@@ -90,6 +90,12 @@ def prepare(work: Workspace, own: Scratch, index: int, start: int, stop: int) ->
 
 
 @inlined
+def count_tiles(work: Workspace, zero: Vector) -> int:
+    """With four lanes the compiler can tell that there is one, and leaves out the loops."""
+    return len(work.signal) if count_lanes(zero) == LANES else 1
+
+
+@inlined
 def tile_of(work: Workspace, own: Scratch, tile: int, spacing: int, zero: Vector) -> Tile:
     """`spacing` is the number of knots between the bends of two tiles."""
     samples = rows(at(work.signal, tile * work.signal.shape[1] * LANES), zero)
@@ -98,7 +104,7 @@ def tile_of(work: Workspace, own: Scratch, tile: int, spacing: int, zero: Vector
 
 @inlined
 def _value(envelopes: Envelopes, tile: Tile, knot: int) -> Vector:
-    return tile.samples[envelopes.sources[knot] * (LANES // count_lanes(tile.samples[0]))]
+    return tile.samples[envelopes.sources[knot]]
 
 
 @inlined

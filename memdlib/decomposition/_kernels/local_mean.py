@@ -14,6 +14,7 @@ from .amplitude import add_amplitude
 from .envelope import (
     combined_at,
     count_before,
+    count_tiles,
     prepare,
     solve,
     step,
@@ -50,7 +51,7 @@ def _add_envelopes(
         if work.layouts[index, N_EXTREMA] == 0:
             continue
         envelopes = prepare(work, own, index, start, stop)
-        for number in range(len(work.signal)):
+        for number in range(count_tiles(work, zero)):
             tile = tile_of(work, own, number, envelopes.n_knots if n_runs else 0, zero)
             jumps, anchors = _sums_of(own, number, zero)
             solve(envelopes, tile, start, stop, jumps, zero)
@@ -69,7 +70,7 @@ def _add_envelopes(
 @inner
 def _integrate(work: Workspace, own: Scratch, start: int, stop: int, zero: Vector) -> None:
     spacing = LANES // count_lanes(zero)
-    for number in range(len(work.signal)):
+    for number in range(count_tiles(work, zero)):
         jumps, anchors = _sums_of(own, number, zero)
         mean = rows(at(work.mean, (number * work.mean.shape[1] + start) * LANES), zero)
         for early in range(0, stop - start, WORD):

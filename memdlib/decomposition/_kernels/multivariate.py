@@ -12,12 +12,12 @@ from .adaptation import adapt_directions
 from .atomics import exchange, fetch_add, peek
 from .knots import N_EXTREMA
 from .local_mean import sum_envelopes
-from .pointers import at, load, store
+from .pointers import at, rows
 from .projection import place_knots, project_chunk
 from .reference import by_reference
 from .remainder import is_flat, take_imf
 from .rule import FIXED_COUNT, RILLING, S_NUMBER, Rule
-from .simd import zeros_for
+from .simd import count_lanes, zeros_for
 from .survey import STOP, UNDECIDED, judge_chunk, plan_survey, read_survey
 from .vector import LANES, Vector
 from .workspace import Output, Scratch, Workspace
@@ -27,13 +27,14 @@ _SPINS = 2**20  # up to a millisecond
 
 
 @inner
-def _subtract_mean(work: Workspace, start: int, stop: int) -> None:
-    weight = 0.5 / work.progress[0].n_usable
+def _subtract_mean(work: Workspace, start: int, stop: int, zero: Vector) -> None:
+    weight, spacing = 0.5 / work.progress[0].n_usable, LANES // count_lanes(zero)
     tile_size = work.signal.shape[1] * LANES
     for tile in range(len(work.signal)):
-        signal, mean = at(work.signal, tile * tile_size), at(work.mean, tile * tile_size)
-        for place in range(start * LANES, stop * LANES, LANES):
-            store(signal, place, load(signal, place) - load(mean, place) * weight)
+        signal = rows(at(work.signal, tile * tile_size), zero)
+        mean = rows(at(work.mean, tile * tile_size), zero)
+        for time in range(start, stop):
+            signal[time] -= mean[time * spacing] * weight
 
 
 @inner
@@ -51,13 +52,13 @@ def _run_item(
         if rule.kind == RILLING:
             judge_chunk(work, own, rule, start, stop)
     elif stage == SUBTRACT:
-        _subtract_mean(work, start, stop)
+        _subtract_mean(work, start, stop, zero)
     elif stage == TAKE:
         take_imf(work, output, start, stop)
 
 
 @inner
-def _next_stage(work: Workspace, rule: Rule, output: Output) -> int:
+def _next_stage(work: Workspace, rule: Rule, output: Output, zero: Vector) -> int:
     progress = work.progress[0]
     if progress.stage == PROJECT:
         return PLACE_KNOTS
@@ -100,7 +101,7 @@ def _next_stage(work: Workspace, rule: Rule, output: Output) -> int:
         if rule.kind == FIXED_COUNT and progress.n_sifts == rule.repeats:
             return TAKE
     if work.alpha != 0:
-        adapt_directions(work)
+        adapt_directions(work, zero)
     return PROJECT
 
 
@@ -131,7 +132,7 @@ def advance(
         n_spins = 0
         _run_item(work, own, rule, output, item, zeros_for(lanes))
         if fetch_add(unfinished, -1) == 1:
-            stage = progress.stage = _next_stage(work, rule, output)
+            stage = progress.stage = _next_stage(work, rule, output, zeros_for(lanes))
             if stage < FULL:
                 n_items = len(work.layouts) if stage == PLACE_KNOTS else work.n_chunks
                 exchange(unfinished, n_items)

@@ -35,25 +35,28 @@ def _deal(eight: Eight) -> Eight:
 
 
 @inlined
-def _step(samples: Pointer, time: int) -> Vector:
-    return convert(load(samples, (time + 1) * LANES) - load(samples, time * LANES), np.float32)
+def _step(samples: Pointer, time: int, width: int) -> Vector:
+    return convert(load(samples, (time + 1) * width) - load(samples, time * width), np.float32)
 
 
 @inlined
-def _transpose_steps(samples: Pointer, steps: Pointer) -> None:
-    """From one tile of a word's samples to a row of steps for each channel."""
+def _transpose_steps(samples: Pointer, width: int, steps: Pointer) -> None:
+    """From one tile of a word's samples to a row of steps for each channel.
+
+    A tile of four gives four more rows, which are never read.
+    """
     for time in range(0, WORD, LANES):
         early = (
-            _step(samples, time),
-            _step(samples, time + 1),
-            _step(samples, time + 2),
-            _step(samples, time + 3),
+            _step(samples, time, width),
+            _step(samples, time + 1, width),
+            _step(samples, time + 2, width),
+            _step(samples, time + 3, width),
         )
         late = (
-            _step(samples, time + 4),
-            _step(samples, time + 5),
-            _step(samples, time + 6),
-            _step(samples, time + 7),
+            _step(samples, time + 4, width),
+            _step(samples, time + 5, width),
+            _step(samples, time + 6, width),
+            _step(samples, time + 7, width),
         )
         channels = _deal(_deal(_deal(early + late)))
         for lane in range(LANES):
@@ -67,7 +70,7 @@ def _project(work: Workspace, index: int, time: int, origin: int) -> float:
         at(work.directions, index * work.n_channels),
         work.signal.shape[1] * LANES,
     )
-    sample, base = at(work.signal, time * LANES), at(work.signal, origin * LANES)
+    sample, base = at(work.signal, time * work.n_lanes), at(work.signal, origin * work.n_lanes)
     total = 0.0
     for channel in range(work.n_channels):
         place = (channel >> 3) * tile_size + (channel & 7)
@@ -86,8 +89,8 @@ def project_chunk(work: Workspace, memory: Pointer, start: int, stop: int) -> No
     steps = rows(memory, zero)
     for time in range(start, stop, WORD):
         for tile in range(len(work.signal)):
-            samples = at(work.signal, (tile * work.signal.shape[1] + time) * LANES)
-            _transpose_steps(samples, at(memory, tile * LANES * WORD))
+            samples = at(work.signal, (tile * work.signal.shape[1] + time) * work.n_lanes)
+            _transpose_steps(samples, work.n_lanes, at(memory, tile * LANES * WORD))
         bound = zero
         for channel in range(n_channels):
             bound += magnitude(steps[channel])

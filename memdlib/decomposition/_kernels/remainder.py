@@ -10,15 +10,16 @@ from .workspace import Output, Workspace
 @inner
 def take_imf(work: Workspace, output: Output, start: int, stop: int) -> None:
     """Move a span of the finished IMF to the output, and put the remainder in its place."""
-    tile_size = work.signal.shape[1] * LANES
+    width = work.n_lanes
+    tile_size = work.signal.shape[1] * width
     first_row = work.progress[0].n_found * work.n_channels
     for tile in range(len(work.signal)):
         signal, left = at(work.signal, tile * tile_size), at(work.remainder, tile * tile_size)
         for lane in range(min(LANES, work.n_channels - tile * LANES)):
             row = at(output.imfs, (first_row + tile * LANES + lane) * work.n_times)
             for time in range(start, stop):
-                row[time] = 2 * signal[time * LANES + lane] * output.half_scale
-        for place in range(start * LANES, stop * LANES, LANES):
+                row[time] = 2 * signal[time * width + lane] * output.half_scale
+        for place in range(start * width, stop * width, LANES):
             rest = load(left, place) - load(signal, place)
             store(left, place, rest)
             store(signal, place, rest)

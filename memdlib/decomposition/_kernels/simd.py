@@ -78,6 +78,23 @@ def odds(typing: Any, first: Any, second: Any) -> Any:
 
 
 @intrinsic
+def row_sums(typing: Any, pointer: Any) -> Any:
+    """The sums of eight rows of four, in the order that moves least between halves of registers."""
+    halves = (0, 1, 10, 11, 4, 5, 14, 15), (2, 3, 8, 9, 6, 7, 12, 13)
+    neighbours = (0, 4, 2, 6, 8, 12, 10, 14), (1, 5, 3, 7, 9, 13, 11, 15)
+
+    def emit(builder: Any, start: Any) -> Any:
+        def fold(first: Any, second: Any, terms: Any) -> Any:
+            return builder.fadd(*(shuffle(builder, first, second, lanes) for lanes in terms))
+
+        address = builder.bitcast(start, ir.VectorType(ir.DoubleType(), LANES).as_pointer())
+        a, b, c, d = (builder.load(cgutils.gep(builder, address, i), align=1) for i in range(4))
+        return fold(fold(a, b, halves), fold(c, d, halves), neighbours)
+
+    return VectorType(types.float64)(pointer), lowering(emit)
+
+
+@intrinsic
 def in_four_lanes(typing: Any, vector: Any) -> Any:
     """Four lanes with the same sum as these four or eight."""
 
@@ -117,17 +134,6 @@ def minus_product(typing: Any, minuend: Any, vector: Any, factor: Any) -> Any:
             builder, "fmuladd", left, builder.fneg(right), total
         )
     )
-
-
-@intrinsic
-def where_positive(typing: Any, condition: Any, vector: Any) -> Any:
-    """The vector, with zero in the lanes where `condition` is not above zero."""
-
-    def emit(builder: Any, test: Any, value: Any) -> Any:
-        zero = value.type(None)
-        return builder.select(builder.fcmp_ordered(">", test, zero), value, zero)
-
-    return vector(vector, vector), lowering(emit)
 
 
 @intrinsic

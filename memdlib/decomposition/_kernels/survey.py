@@ -8,11 +8,10 @@ when it is not. The guesses here change the time taken, never the decision.
 
 from memdlib._compiler import inlined, inner
 
-from .amplitude import row_sums
 from .knots import BLOCK, BLOCK_BITS
 from .pointers import at, load, store
 from .rule import RILLING, Rule
-from .simd import count_bits, greater, in_four_lanes, zeros
+from .simd import count_bits, greater, in_four_lanes, row_sums, zeros
 from .vector import LANES
 from .workspace import Scratch, Workspace
 

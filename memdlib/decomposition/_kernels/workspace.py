@@ -1,8 +1,8 @@
 """The memory of one multivariate sifting.
 
 Channels come in tiles of eight. A signal is stored as (tile, time, lane), so that one vector holds
-eight channels at one instant. Time is cut into chunks, which fit in the cache and can be worked on
-at once, and chunks into blocks.
+eight channels at one instant; four channels or fewer get a tile of four. Time is cut into chunks,
+which fit in the cache and can be worked on at once, and chunks into blocks.
 """
 
 from collections.abc import Callable
@@ -58,7 +58,7 @@ class Workspace(NamedTuple):
     """What the threads share."""
 
     n_channels: int
-    n_lanes: int  # those of a tile that the envelopes are worked out in: all, or the first four
+    n_lanes: int  # of a tile: four or eight
     n_times: int
     chunk_size: int
     n_chunks: int
@@ -67,7 +67,7 @@ class Workspace(NamedTuple):
     floor: float  # and so is a remainder that varies by no more than this
     remainder: NDArray[np.float64]  # (tile, time, lane): the input, less the IMFs so far
     signal: NDArray[np.float64]  # (tile, time, lane): the candidate IMF
-    mean: NDArray[np.float64]  # (tile, time, lane): the sum of all envelopes
+    mean: NDArray[np.float64]  # (tile, time, 8): the sum of all envelopes
     base_directions: NDArray[np.float64]  # (direction, channel)
     directions: NDArray[np.float64]  # the same, as adapted for this sift
     rough_directions: NDArray[np.float32]  # and in single precision
@@ -104,7 +104,7 @@ class Scratch(NamedTuple):
     anchors: NDArray[np.float64]  # (tile, word * 4 * lane): the sum's polynomial at a word's start
     jumps: NDArray[np.float64]  # (tile, slot * lane), of the sum
     gap_jumps: NDArray[np.float64]  # (time within a span, lane)
-    squares: NDArray[np.float64]  # (time within a span, 4): the squared gap, summed over tiles
+    squares: NDArray[np.float64]  # the squared gap: (time within a span, 4), or (time,) if summed
     polynomials: NDArray[np.float64]  # (knot, power, 4): the same, from each knot to the next
     amplitude: NDArray[np.float64]  # (time,)
     runs: NDArray[np.int64]  # (run, 2): the start and stop of each run of wanted blocks
@@ -141,8 +141,10 @@ def workspace(
     n_words = _ceil_div(n_times, WORD)
     chunk_size = chunk_size or chunk_size_for(n_times)
     n_lanes = 4 if n_channels <= 4 else LANES
-    shape = n_tiles, n_words * WORD + 1, LANES
-    remainder, signal, mean = (allocate(shape, np.float64) for _ in range(3))
+    n_rows = n_words * WORD + 2  # a step reaches one sample further, and a vector up to two
+    remainder, signal, mean = (
+        allocate((n_tiles, n_rows, width), np.float64) for width in (n_lanes, n_lanes, LANES)
+    )
     for tile in range(n_tiles):
         rows = channels[tile * LANES : (tile + 1) * LANES]
         remainder[tile, :n_times, : len(rows)] = rows.T
@@ -189,7 +191,7 @@ def scratch(work: Workspace) -> Scratch:
         anchors=_zeros(n_tiles, (size // WORD + 1) * 4 * n_lanes),
         jumps=_zeros(n_tiles, (size + 2) * n_lanes),
         gap_jumps=_zeros(SPAN * n_lanes),
-        squares=_zeros(SPAN * 4),
+        squares=_zeros(max(SPAN * 4, size + LANES)),
         polynomials=_zeros((size // SPARSE + LANES) * 4 * LANES),
         amplitude=_zeros(size),
         runs=np.empty((size // BLOCK, 2), np.int64),
