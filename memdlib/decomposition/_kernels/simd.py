@@ -131,7 +131,7 @@ def minus_product(typing: Any, minuend: Any, vector: Any, factor: Any) -> Any:
     """`minuend - vector * factor` as one operation, so that a recurrence waits for one only."""
     return vector(vector, vector, factor), lanewise(
         lambda builder, total, left, right: _call(
-            builder, "fmuladd", left, builder.fneg(right), total
+            builder, "fmuladd", builder.fneg(left), right, total
         )
     )
 
