@@ -1,5 +1,6 @@
 """Time-frequency spectra on fixed bases, and the change of power from a baseline."""
 
+import warnings
 from collections.abc import Iterable, Sequence
 from functools import partial
 
@@ -112,7 +113,7 @@ def ersp(power: ArrayLike, *, times: ArrayLike, baseline: Sequence[float]) -> Fl
     Average `power` over trials first. `baseline` is (start, stop) in the unit of `times`, without
     the stop. A cell is NaN if it or its baseline holds no power at all, as can happen in the sparse
     spectra of `hilbert_huang` and `sst_spectrum`; wider bins or more trials fill them. A span
-    that was skipped has no power, so keep `baseline` clear of those.
+    that was skipped has no power, so a `baseline` with such empty bins gets a warning.
     """
     values, when = check_signal("power", power), check_signal("times", times)
     if when.shape != values.shape[-1:]:
@@ -128,6 +129,14 @@ def ersp(power: ArrayLike, *, times: ArrayLike, baseline: Sequence[float]) -> Fl
         raise ValueError(
             f"baseline must hold some of times, which run from {when.min():g} to {when.max():g}; "
             f"got {baseline!r}."
+        )
+    is_empty = ~values[..., before].reshape(-1, before.sum()).any(axis=0)
+    if is_empty.any() and not is_empty.all():
+        warnings.warn(
+            f"{is_empty.sum()} of the baseline's {is_empty.size} bins hold no power at all, which "
+            "lowers it and so raises the result. If they were skipped, move baseline off them.",
+            RuntimeWarning,
+            stacklevel=2,
         )
     level = values[..., before].mean(axis=-1, keepdims=True)
     defined = (values > 0) & (level > 0)

@@ -76,6 +76,14 @@ def test_ersp_is_undefined_without_power_and_leaves_out_the_baselines_stop():
     np.testing.assert_array_equal(change, [[0, 10, np.nan], [np.nan] * 3])
 
 
+def test_ersp_warns_of_a_skipped_span_in_the_baseline():
+    options = {"times": [-2, -1, 0], "baseline": (-2, 0)}
+    with pytest.warns(RuntimeWarning, match="1 of the baseline's 2 bins"):
+        spectral.ersp([[1, 0, 1], [2, 0, 2]], **options)
+    sparse = spectral.ersp([[2, 0, 1], [0, 2, 10]], **options)
+    np.testing.assert_array_equal(sparse[:, -1], [0, 10])
+
+
 def test_peak_frequency():
     x = np.array([5 + 2 * wave(10.3) + wave(31), 0 * TIMES + 0.1])
     assert spectral.peak_frequency(x, sfreq=SFREQ) == pytest.approx([62 / 6, 0])
