@@ -100,6 +100,8 @@ def claim_gain(
             holds = True
         elif ours.high < aim:
             holds = False
+            if round(ours.high, 1) >= aim:
+                note = f"A close call: the interval ends {aim - ours.high:.1g} short. {note}"
         why = (
             f"Over {count} people, the difference may be anywhere from {ours.low:+.1f} to "
             f"{ours.high:+.1f} points, which neither meets the aim nor rules it out."
@@ -115,7 +117,7 @@ def claim_gain(
         source=source,
         why_untested=why,
         origin="ours",
-        note=note,
+        note=note.strip(),
     )
 
 

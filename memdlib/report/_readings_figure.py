@@ -12,6 +12,7 @@ from memdlib.report._readings import Readings
 from memdlib.viz import COLORS, GREY, escape, style
 
 _MOST_ROWS = 24
+_STAMP_ROOM = 14  # pixels under the last row, for the label of stand-in data
 _MARKERS = {
     "Other readings": {"color": COLORS[0], "symbol": "circle", "size": 7},
     "Added after seeing results": {"color": COLORS[2], "symbol": "circle-open", "size": 9},
@@ -55,8 +56,10 @@ def plot_readings(readings: Readings, axis: str, published: float | None, log: b
         ticks = ["Default", *(name.replace("; ", "<br>") for name in names[1:])]
         if len(readings.choices) == 1:
             ticks[0] = names[0].removeprefix("Default (").removesuffix(")")
-        height = 130 + len(names) * (12 + 16 * max(tick.count("<br>") + 1 for tick in ticks))
-        layout = {"tickvals": places, "ticktext": ticks, "range": [len(names) - 0.5, -0.5]}
+        row_height = 12 + 16 * max(tick.count("<br>") + 1 for tick in ticks)
+        height = 130 + len(names) * row_height + _STAMP_ROOM
+        bottom = len(names) - 0.5 + _STAMP_ROOM / row_height
+        layout = {"tickvals": places, "ticktext": ticks, "range": [bottom, -0.5]}
 
     for group, marker in _MARKERS.items():
         if (own := groups == group).any():
@@ -80,6 +83,9 @@ def plot_readings(readings: Readings, axis: str, published: float | None, log: b
             name="Published",
             showlegend=True,
         )
+        # plotly leaves room beside a marker, but would let the line lie on the frame.
+        unseen = {"mode": "markers", "opacity": 0, "hoverinfo": "skip", "showlegend": False}
+        figure.add_scatter(**{along: places[:1], across: [level]}, **unseen)
     figure.layout[f"{along}axis"].update(layout)
     figure.layout[f"{across}axis"].update(title_text=escape(axis))
     if log:

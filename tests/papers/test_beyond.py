@@ -77,6 +77,15 @@ def test_a_gain_is_judged_by_the_frozen_rule(gains, aim, holds, reason):
     assert reason in claim["why_untested"]
 
 
+def test_an_aim_missed_by_less_than_the_rounding_says_so():
+    report, source = Mock(), Source("recorded", "People")
+    accuracy = pd.DataFrame({"with": [3.55, 1.55, 2.55, 2.55, 2.55], "without": 0.47})
+    beyond.claim_gain(report, "Aim", accuracy, "with", "without", aim=3, source=source)
+    claim = report.claim.call_args.kwargs
+    assert (str(claim["ours"]), claim["holds"]) == ("2.1 points [1.2, 3.0]", False)
+    assert claim["note"] == "A close call: the interval ends 0.04 short."
+
+
 def test_shortened_trials_keep_their_covariances_even_with_a_dead_channel():
     trials = np.random.default_rng(0).normal(5, size=(2, 4, 100))
     trials[1, 2] = 0

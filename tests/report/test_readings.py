@@ -109,11 +109,12 @@ def test_the_figure_shows_every_reading_and_the_published_line(report):
         ("Other readings", [0]),
         ("Added after seeing results", [50]),
         ("Our default reading", [20]),
+        (None, [13.5]),
     ]
     assert (curve.data[1].error_y.array[0], curve.data[1].error_y.arrayminus[0]) == (2, 1)
     assert curve.layout.shapes[0].y0 == 13.5
     rows = gains.plot("Gain", published=13.5)
-    assert sorted(x for trace in rows.data for x in trace.x) == [0, 20, 20, 50]
+    assert sorted(x for trace in rows.data for x in trace.x) == [0, 13.5, 20, 20, 50]
     assert rows.layout.shapes[0].x0 == 13.5
 
 
