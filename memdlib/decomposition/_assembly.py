@@ -33,14 +33,21 @@ def assemble_series(
     n_sifts, converged = np.full(layout, NO_IMF), np.ones(layout, np.bool_)
     for index, modes in enumerate(blocks):
         if modes:
-            rows = np.arange(index * block_size, index * block_size + len(modes[0].imf))
-            trials, channels = np.divmod(rows, n_channels)
+            trials, channels = _locate(index * block_size, len(modes[0].imf), n_channels)
         while modes:  # freeing each as it is copied keeps the peak near the size of the result
             place = trials, len(modes) - 1, channels
             imfs[place], n_sifts[place], converged[place] = modes.pop()
     shape = (*x.shape[:-2], n_levels, *x.shape[-2:-1])
     counts = Mode(imfs.reshape(*shape, n_times), n_sifts.reshape(shape), converged.reshape(shape))
     return _finish(x, counts, None, settings, source)
+
+
+def _locate(first: int, n_series: int, n_channels: int) -> tuple[Any, Any]:
+    """Index the trials and channels of successive series."""
+    trial, channel = divmod(first, n_channels)
+    if channel + n_series <= n_channels:  # index arrays would cost a short signal a tenth
+        return trial, slice(channel, channel + n_series)
+    return np.divmod(np.arange(first, first + n_series), n_channels)
 
 
 def assemble_trials(
